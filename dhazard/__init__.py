@@ -1,0 +1,56 @@
+"""Probabilistic seismic hazard by the Chinese method, from Dask into Zarr.
+
+The names here are the public interface. Each is imported on first use, so that commands start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dhazard.findings import HazardWarning, InputError
+from dhazard.version import __version__
+
+if TYPE_CHECKING:
+    from dhazard.engine.lazy import hazard
+    from dhazard.engine.running import RunSummary, run
+    from dhazard.job.example import write_example
+    from dhazard.job.loading import Job, load_job
+    from dhazard.job.rates import rates
+    from dhazard.results.map_plot import plot_maps
+    from dhazard.results.opening import open_results
+
+__all__ = [
+    "HazardWarning",
+    "InputError",
+    "Job",
+    "RunSummary",
+    "__version__",
+    "hazard",
+    "load_job",
+    "open_results",
+    "plot_maps",
+    "rates",
+    "run",
+    "write_example",
+]
+
+_MODULE_OF = {
+    "Job": "job.loading",
+    "RunSummary": "engine.running",
+    "hazard": "engine.lazy",
+    "load_job": "job.loading",
+    "open_results": "results.opening",
+    "plot_maps": "results.map_plot",
+    "rates": "job.rates",
+    "run": "engine.running",
+    "write_example": "job.example",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'dhazard' has no attribute {name!r}")
+        return getattr(import_module(f"dhazard.{_MODULE_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,97 @@
+"""Read relations from coefficient tables. The built-in ones are such tables too, in `tables/`."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from dhazard.attenuation.measures import Measure
+from dhazard.attenuation.relations import Equation, Relation
+from dhazard.findings import InputError, suggestion
+from dhazard.readers.columns import plain
+from dhazard.readers.documents import Inputs
+from dhazard.readers.tables import Table, read_table
+
+_REQUIRED = ("measure", "axis", "log", "A", "B", "C", "D", "sigma")
+_OPTIONAL = ("unit", "E", "F", "G", "up_to", "sigma_slope", "sigma_min", "distance")
+_LN_OF_BASE = {"ln": 1.0, "lg": math.log(10), "log10": math.log(10)}
+
+
+def built_in_tables() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).with_name("tables").glob("*.csv"))}
+
+
+def load_relation(reference: Any, inputs: Inputs, key: str) -> Relation:
+    """The relation that a built-in name, a path or a table stands for. `key` is the place that names it."""
+    name = Path(reference).as_posix() if isinstance(reference, str | Path) else key
+    built_in = built_in_tables()
+    if isinstance(reference, str) and reference in built_in:
+        document = Inputs().open(built_in[reference], key)
+    elif isinstance(reference, str) and not Path(reference).suffix and not (inputs.folder / reference).exists():
+        raise InputError(f"{key}: '{reference}' is no built-in relation or file. {suggestion(name, built_in)}")
+    else:
+        document = inputs.open(reference, key)
+    scratch = Inputs().findings
+    table = read_table(document, scratch, _REQUIRED, _OPTIONAL)
+    equations = _equations(table)
+    distances = set(table.choices("distance", ("epicentral", "rupture"), default="epicentral"))
+    inputs.findings.warnings.update(scratch.warnings)
+    scratch.raise_faults()
+    _check_axes(table, equations)
+    if "rupture" in distances and (len(distances) > 1 or any(each.axis != "mean" for each in equations)):
+        scratch.fault(table.name, "rupture distance must be given on every row, and with axis 'mean' only.")
+    scratch.raise_faults()
+    return Relation(name, tuple(sorted(equations, key=lambda each: each.up_to)), "rupture" in distances)
+
+
+def _equations(table: Table) -> list[Equation]:
+    """Each row, converted to natural logarithms and to the measure's own unit."""
+    falling = "Shaking must fall with distance; the equation adds this term, so write its minus sign."
+    columns = {
+        "a": table.numbers("A", -100, 100),
+        "b": table.numbers("B", -10, 10),
+        "c": table.numbers("C", -20, -0.01, mend=falling),
+        "d": table.numbers("D", 0.001, 1000, mend="The logarithm needs a positive D at distance 0."),
+        "e": table.numbers("E", -2, 2, default=0),
+        "f": table.numbers("F", -2, 2, default=0),
+        "g": table.numbers("G", -1, 0, default=0, mend=falling),
+        "sigma": table.numbers("sigma", 0, 5),
+        "sigma_slope": table.numbers("sigma_slope", -1, 1, default=0),
+        "sigma_min": table.numbers("sigma_min", 0, 5, default=0),
+        "up_to": table.numbers("up_to", 0, 12, default=math.inf),
+    }
+    axes, logs = table.choices("axis", ("long", "short", "mean")), table.choices("log", list(_LN_OF_BASE))
+    units = [plain(unit).lower().replace("^", "") for unit in table.texts("unit", required=False)]
+    equations = []
+    for row, text in enumerate(table.texts("measure")):
+        try:
+            measure = Measure.parse(plain(text))
+        except ValueError as error:
+            table.fault(row, str(error))
+            continue
+        values = {name: float(column[row]) for name, column in columns.items()}
+        ln_of_base = _LN_OF_BASE.get(logs[row], math.nan)
+        if not measure.logarithmic:
+            values["c"] /= ln_of_base
+        elif units[row] in measure.unit_sizes:
+            for name in ("a", "b", "f", "g", "sigma", "sigma_slope", "sigma_min"):
+                values[name] *= ln_of_base
+            values["a"] += math.log(measure.unit_sizes[units[row]])
+        else:
+            table.fault(row, f"the unit of {text} is '{units[row]}'. Use one of: {', '.join(measure.unit_sizes)}.")
+        equations.append(Equation(measure, axes[row], **values))
+    return equations
+
+
+def _check_axes(table: Table, equations: list[Equation]) -> None:
+    groups: dict[tuple[Measure, float], list[int]] = {}
+    for row, equation in enumerate(equations):
+        groups.setdefault((equation.measure, equation.up_to), []).append(row)
+    shapes: dict[Measure, list[str]] = {}
+    for (measure, _), rows in groups.items():
+        axes = sorted(equations[row].axis for row in rows)
+        if axes not in (["long", "short"], ["mean"]) or shapes.setdefault(measure, axes) != axes:
+            table.fault(
+                rows[-1],
+                f"{measure.name} has the axes {', '.join(axes)}. "
+                "Give it one long and one short row for each up_to, or one mean row for each.",
+            )

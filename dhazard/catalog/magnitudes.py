@@ -1,0 +1,44 @@
+"""Magnitude bins, and the truncated Gutenberg-Richter law."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dhazard.arrays import Floats
+
+
+def tidy(magnitudes: ArrayLike) -> Floats:
+    """Round away floating-point noise, so that 4 + 33 x 0.1 is the same edge as 7.3."""
+    return np.round(np.asarray(magnitudes, dtype=float), 6)
+
+
+def bin_edges(mmin: float, mmax: float, step: float, cuts: Iterable[float] = ()) -> Floats:
+    """Edges from `mmin` to `mmax`, `step` apart, and also at each of `cuts` that lies between them."""
+    edges = np.unique(tidy([*(mmin + step * np.arange(math.ceil((mmax - mmin) / step))), *cuts, mmax]))
+    return edges[(edges >= tidy(mmin)) & (edges <= tidy(mmax))]
+
+
+@dataclass(frozen=True)
+class GutenbergRichter:
+    """`rate` earthquakes a year between `mmin` and `mmax`, with a density proportional to 10^(-b M)."""
+
+    b: float
+    rate: float
+    mmin: float
+    mmax: float
+
+    def part_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
+        """The part of all earthquakes that lies between two magnitudes.
+
+        For a bin of width dM about M this is the formula of Shi, Yan and Gao (1991), section 4.2, with
+        beta = b ln 10:  2 exp(-beta (M - mmin)) sinh(beta dM / 2) / (1 - exp(-beta (mmax - mmin))).
+        """
+        beta = self.b * math.log(10)
+        above_low = np.exp(-beta * np.subtract(low, self.mmin))
+        return above_low * np.expm1(-beta * np.subtract(high, low)) / math.expm1(-beta * (self.mmax - self.mmin))
+
+    def bin_rates(self, edges: Floats) -> Floats:
+        return self.rate * self.part_between(edges[:-1], edges[1:])

@@ -1,0 +1,51 @@
+"""The `dhazard` command: parse, call, print. Heavy modules are imported only by the command that needs them."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from dhazard.cli import jobs, pictures
+from dhazard.cli.printing import show_faults, show_warning
+from dhazard.findings import HazardWarning, InputError
+from dhazard.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (jobs.init, jobs.check, jobs.rates, jobs.run, pictures.plot):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"dhazard {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Probabilistic seismic hazard by the Chinese method."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for bad input, and 1 if the system fails the run."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A name that the console cannot show must not end the run.
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", HazardWarning)
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="dhazard")
+        except InputError as error:
+            show_faults(error.faults)
+            sys.exit(2)
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            show_faults([f"{place}{error.strerror or error}."])
+            sys.exit(1)

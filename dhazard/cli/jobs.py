@@ -1,0 +1,74 @@
+"""The commands that take or make a job: init, check, rates and run."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import dhazard
+from dhazard.cli.printing import counted, harmless, progress_display, show_csv, show_table, size_text
+
+JobPath = Annotated[Path, typer.Argument(metavar="JOB", help="The job file (TOML).", readable=False)]
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if it is not there.")]) -> None:
+    """Write a working example job to start from."""
+    job = shlex.quote(dhazard.write_example(folder).as_posix())
+    print(f"Wrote {job} and its inputs. Next: dhazard run {job}")
+
+
+def check(job: JobPath) -> None:
+    """Report every fault in a job's input, and the size of the run."""
+    from dhazard.engine.layout import make_layout
+    from dhazard.job.sites import count_sites
+
+    loaded = dhazard.load_job(job)
+    layout = make_layout(loaded)
+    rows = [("Sites", f"{count_sites(loaded.sites):,} in {counted(layout.block_count, 'block')}")]
+    rows += [("Measure", f"{levels.name}: {counted(len(levels.values), 'level')}") for levels in loaded.levels]
+    for name, belts in loaded.sources.items():
+        parts = [belt.seismicity() for belt in belts]
+        zones = counted(sum(len(part.zones) for part in parts), "zone")
+        rate = sum((part.shares @ part.rates).sum() for part in parts)
+        rows.append(("Source", f"{name}: {counted(len(belts), 'belt')}, {zones}, {rate:.4g} earthquakes a year"))
+    rows.append(("Store", f"{size_text(layout.bytes)} before compression"))
+    print(f"{harmless(str(job))}: no faults, {counted(len(loaded.warnings), 'warning')}.")
+    show_table(rows)
+
+
+def rates(job: JobPath) -> None:
+    """Print each zone's annual rate in each magnitude bin, as CSV."""
+    from dhazard.job.rates import Rate
+
+    show_csv(Rate._fields, dhazard.rates(job))
+
+
+def run(
+    job: JobPath,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="STORE", help="The Zarr store to write. Default: JOB, ending in .zarr."),
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use here. Default: all.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the store if it exists.")] = False,
+) -> None:
+    """Compute a job's hazard curves and maps into a store."""
+    loaded = dhazard.load_job(job)
+    try:
+        with progress_display() as progress:
+            summary = dhazard.run(
+                loaded, out, workers=workers, scheduler=scheduler, overwrite=overwrite, progress=progress
+            )
+    except KeyboardInterrupt:
+        print("Stopped. The store is incomplete; run again with --overwrite.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    units = {levels.name: levels.measure.unit for levels in loaded.levels}
+    rows = [("Measure", f"In {loaded.hazard.years:g} years", "Highest", "Sites below the levels", "Above")]
+    for measure, poe, highest, below, above in summary.maps:
+        value = f"{highest:.3g} {units[measure]}".removesuffix(" 1") if highest else "-"
+        rows.append((measure, f"{100 * poe:g} %", value, f"{below:,}", f"{above:,}"))
+    show_table(rows)
+    print(f"Computed {counted(summary.sites, 'site')} in {summary.seconds:.1f} s. The results are in {summary.store}")

@@ -1,0 +1,95 @@
+"""How commands print: results on standard output, and all else on standard error."""
+
+import csv
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+_MOST_FAULTS = 200
+_LOG_SECONDS = 10
+
+
+def harmless(text: str) -> str:
+    """Text with its control characters spelt out, so that a name in a file cannot steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def show_faults(faults: Sequence[str]) -> None:
+    for fault in faults[:_MOST_FAULTS]:
+        print(f"error: {harmless(fault)}", file=sys.stderr)
+    if len(faults) > _MOST_FAULTS:
+        print(f"... and {len(faults) - _MOST_FAULTS:,} more.", file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {harmless(str(message))}", file=sys.stderr)
+
+
+def show_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(harmless(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def show_csv(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: str | float) -> str:
+        if not isinstance(value, str):
+            return f"{value:.12g}"
+        is_formula = value.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-][\d.]+", value)
+        return harmless("'" * is_formula + value)
+
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(map(cell, row) for row in rows)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
+
+
+def size_text(size: float) -> str:
+    for unit in ("bytes", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.1f} TB"
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[int, int], None]]:
+    """A bar with the time left; or, without a terminal, a plain line now and then."""
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        "blocks,",
+        progress.TimeRemainingColumn(),
+        "left",
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, blocks: bar.update(task, completed=done, total=blocks)
+
+
+def _progress_lines() -> Callable[[int, int], None]:
+    started = shown = time.monotonic()
+
+    def show(done: int, blocks: int) -> None:
+        nonlocal shown
+        if done and (done == blocks or time.monotonic() - shown > _LOG_SECONDS):
+            shown = time.monotonic()
+            left = timedelta(seconds=round((shown - started) * (blocks - done) / done))
+            print(f"{done:,}/{blocks:,} blocks, {left} left", file=sys.stderr, flush=True)
+
+    return show

@@ -1,0 +1,22 @@
+"""The Dask graph: one node holds the plan, and one task for each block refers to it."""
+
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+from dask.task_spec import DataNode, Task, TaskRef
+
+from dhazard.engine.layout import Layout
+from dhazard.engine.planning import Plan
+
+Graph = dict[Any, Any]
+
+
+def block_graph(plan: Plan, layout: Layout, work: Callable[..., Any], *arguments: Any) -> tuple[str, Graph]:
+    """A name, and a graph whose task `(name, *position)` is `work(plan, block, *arguments)`."""
+    token = uuid.uuid4().hex
+    plan_key, name = f"plan-{token}", f"{work.__name__}-{token}"
+    graph: Graph = {plan_key: DataNode(plan_key, plan)}
+    for position, block in layout.blocks():
+        graph[name, *position] = Task((name, *position), work, TaskRef(plan_key), block, *arguments)
+    return name, graph

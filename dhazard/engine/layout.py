@@ -1,0 +1,150 @@
+"""The shape of a job's results: blocks, variables and labels. The store and the lazy arrays share it."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dhazard.job.hazard import Levels
+from dhazard.job.loading import Job
+from dhazard.job.sites import Block, SiteGrid, SiteList
+from dhazard.kernels.maps import ABOVE, BELOW, FINE
+from dhazard.version import __version__
+
+FORMAT_VERSION = 1
+
+_BLOCKS = 128
+"""Aimed for: enough to keep a machine's cores evenly busy, and few enough to cost Dask nothing."""
+_BLOCK_SITES = (256, 16_384)
+_BLOCK_VALUES = 2**21
+"""The most curve values in a block, which bounds a task's memory."""
+
+
+class Coordinate(NamedTuple):
+    dimension: str
+    values: NDArray[Any]
+    attributes: dict[str, Any]
+
+
+class Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    attributes: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Group:
+    """The results for one measure."""
+
+    coordinates: dict[str, Coordinate]
+    variables: dict[str, Variable]
+    attributes: dict[str, Any]
+
+    def shape(self, variable: str) -> tuple[int, ...]:
+        sizes = {each.dimension: each.values.size for each in self.coordinates.values()}
+        return tuple(sizes[dimension] for dimension in self.variables[variable].dimensions)
+
+
+@dataclass(frozen=True)
+class Layout:
+    groups: dict[str, Group]
+    attributes: dict[str, Any]
+    site_shape: tuple[int, ...]
+    block_shape: dict[str, int]
+    """By site dimension. A block is one chunk of every variable, so each chunk has exactly one writer."""
+
+    def chunks(self, group: str, variable: str) -> tuple[int, ...]:
+        dimensions, shape = (
+            self.groups[group].variables[variable].dimensions,
+            self.groups[group].shape(variable),
+        )
+        return tuple(self.block_shape.get(name, size) for name, size in zip(dimensions, shape, strict=True))
+
+    def blocks(self) -> Iterator[tuple[tuple[int, ...], Block]]:
+        """Each block's position among the blocks, and its sites."""
+        ranges = [
+            list(enumerate(slice(start, min(start + step, size)) for start in range(0, size, step)))
+            for size, step in zip(self.site_shape, self.block_shape.values(), strict=True)
+        ]
+        for pairs in itertools.product(*ranges):
+            yield tuple(pair[0] for pair in pairs), tuple(pair[1] for pair in pairs)
+
+    @property
+    def block_count(self) -> int:
+        steps = zip(self.site_shape, self.block_shape.values(), strict=True)
+        return math.prod(math.ceil(size / step) for size, step in steps)
+
+    @property
+    def bytes(self) -> int:
+        """Of all results, before compression."""
+        return sum(4 * math.prod(group.shape(name)) for group in self.groups.values() for name in group.variables)
+
+
+def make_layout(job: Job, block_sites: int | None = None) -> Layout:
+    """The layout depends on the job alone, not on the machine, unless `block_sites` is given."""
+    shape = job.sites.shape
+    if block_sites is None:
+        most = max(_BLOCK_VALUES // sum(len(levels.values) for levels in job.levels), 1)
+        block_sites = min(int(np.clip(math.prod(shape) / _BLOCKS, *_BLOCK_SITES)), most)
+    elif block_sites < 1:
+        raise ValueError(f"block_sites is {block_sites}, but must be at least 1.")
+    steps = [min(block_sites, shape[0])]
+    if len(shape) == 2:
+        rows = min(max(math.isqrt(block_sites), block_sites // shape[1]), shape[0])
+        steps = [rows, min(block_sites // rows, shape[1])]
+    attributes = {
+        "Conventions": "CF-1.11",
+        "title": job.title,
+        "format_version": FORMAT_VERSION,
+        "dhazard_version": __version__,
+        "measures": [levels.name for levels in job.levels],
+        "job": job.resolved,
+        "input_hashes": job.input_hashes,
+        "warnings": list(job.warnings),
+    }
+    groups = {levels.name: _group(job, levels) for levels in job.levels}
+    return Layout(groups, attributes, shape, dict(zip(job.sites.dimensions, steps, strict=True)))
+
+
+def _group(job: Job, levels: Levels) -> Group:
+    measure, sites, years = levels.measure, job.sites.dimensions, job.hazard.years
+    motion = {"long_name": measure.long_name, "units": measure.unit}
+    chance = {"long_name": f"probability of exceedance in {years:g} years", "units": "1", "years": years}
+    coordinates = {
+        "stat": Coordinate("stat", np.array(["mean"], object), {"long_name": "statistic over the logic tree"}),
+        "poe": Coordinate("poe", np.array(job.hazard.poes, float), chance),
+        "level": Coordinate("level", np.array(levels.values), motion),
+        **_site_coordinates(job.sites),
+    }
+    flag = {
+        "long_name": "where the map value lies against the range of levels",
+        "flag_values": [BELOW, FINE, ABOVE],
+        "flag_meanings": "below_lowest_level fine above_highest_level",
+    }
+    variables = {
+        "hazard_curve": Variable(("stat", *sites, "level"), {"long_name": "annual exceedance rate", "units": "year-1"}),
+        "hazard_map": Variable(("stat", "poe", *sites), motion),
+        "map_flag": Variable(("stat", "poe", *sites), flag),
+    }
+    attributes = {"Conventions": "CF-1.11", "title": job.title, "measure": levels.name, "years": years}
+    return Group(coordinates, variables, attributes)
+
+
+def _site_coordinates(sites: SiteGrid | SiteList) -> Mapping[str, Coordinate]:
+    east = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+    north = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+    if isinstance(sites, SiteGrid):
+        return {
+            "lat": Coordinate("lat", sites.latitude, north),
+            "lon": Coordinate("lon", sites.longitude, east),
+        }
+    coordinates = {
+        "lon": Coordinate("site", sites.longitude, east),
+        "lat": Coordinate("site", sites.latitude, north),
+    }
+    if sites.names:
+        coordinates["name"] = Coordinate("site", np.array(sites.names, object), {"long_name": "site name"})
+    return coordinates

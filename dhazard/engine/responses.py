@@ -1,0 +1,63 @@
+"""Tables of the chance of exceedance by ring, angle and level. Each process builds those it needs, once."""
+
+import threading
+from dataclasses import dataclass
+
+import cachetools
+import numpy as np
+
+from dhazard.arrays import Floats
+from dhazard.attenuation.relations import Relation
+from dhazard.job.hazard import Levels
+from dhazard.kernels.exceedance import exceedance_table
+from dhazard.kernels.polar import PolarGrid, cancel_interpolation_bias
+
+_CACHE_BYTES = 160 * 2**20
+"""For each of the two caches below."""
+
+
+@dataclass(frozen=True)
+class Shaking:
+    """All that decides a table, but for the magnitudes."""
+
+    relation: Relation
+    depths: tuple[float, ...]
+    grid: PolarGrid
+    levels: tuple[Levels, ...]
+    truncation: float
+
+
+@dataclass(frozen=True)
+class Response:
+    """The chance that one earthquake, drawn from a distribution of magnitudes, exceeds each level."""
+
+    shaking: Shaking
+    magnitudes: tuple[float, ...]
+    weights: tuple[float, ...]
+
+
+def _cache() -> "cachetools.LRUCache[object, Floats]":
+    return cachetools.LRUCache(_CACHE_BYTES, getsizeof=lambda table: table.nbytes)
+
+
+@cachetools.cached(_cache(), condition=threading.Condition())
+def response_table(response: Response) -> Floats:
+    """Chances (cell, level), with the levels of all measures side by side."""
+    table = _magnitude_table(response.shaking, response.magnitudes[0]) * np.float32(response.weights[0])
+    for magnitude, weight in zip(response.magnitudes[1:], response.weights[1:], strict=True):
+        table += _magnitude_table(response.shaking, magnitude) * np.float32(weight)
+    return table
+
+
+@cachetools.cached(_cache(), condition=threading.Condition())
+def _magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
+    grid, columns = shaking.grid, []
+    for levels in shaking.levels:
+        values = levels.measure.to_normal_scale(np.array(levels.values))
+        predictions = (
+            shaking.relation.predict(levels.measure, magnitude, grid.distances, grid.sines, depth)
+            for depth in shaking.depths
+        )
+        tables = [exceedance_table(*prediction, values, shaking.truncation) for prediction in predictions]
+        columns.append(cancel_interpolation_bias(np.mean(tables, axis=0)))
+    return np.concatenate(columns, axis=-1).reshape(grid.rings * grid.angles, -1)

@@ -1,0 +1,60 @@
+"""What is wrong or doubtful in a user's input, gathered so that all of it is reported at once."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. Each of `faults` names the file, the place and the mend."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class HazardWarning(UserWarning):
+    """Input that is usable but doubtful, or a result that needs a second look."""
+
+
+class Findings:
+    """The faults and warnings met so far, each once, in the order met."""
+
+    def __init__(self) -> None:
+        self.faults: dict[str, None] = {}
+        self.warnings: dict[str, None] = {}
+
+    def fault(self, place: str, message: str) -> None:
+        self.faults[f"{place}: {message}"] = None
+
+    def warn(self, place: str, message: str) -> None:
+        self.warnings[f"{place}: {message}"] = None
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the faults of an `InputError` raised inside, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.update(dict.fromkeys(error.faults))
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(*self.faults)
+
+    def issue_warnings(self) -> None:
+        for message in self.warnings:
+            warnings.warn(message, HazardWarning, stacklevel=3)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The mend for an unknown name: the nearest known one, or else a list of them."""
+    by_lower_case = {name.lower(): name for name in known}
+    if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    names = list(by_lower_case.values())
+    return f"Use one of: {', '.join(names[:16])}{', ...' if len(names) > 16 else '.'}"

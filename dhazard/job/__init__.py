@@ -1,0 +1,1 @@
+"""The job file: its sections, and the checked model that they describe."""

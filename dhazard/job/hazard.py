@@ -1,0 +1,93 @@
+"""The `[hazard]` section: what to compute at each site."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from dhazard.attenuation.measures import GAL_PER_G, Measure
+from dhazard.findings import Findings
+from dhazard.readers.settings import Count, Number, Section, listed, parse_section
+
+_HIGHEST_LEVEL = {"g": 50, "cm/s": 10_000, "1": 20}
+
+
+def _probability(value: float) -> float:
+    if not 0 < value < 1:
+        raise ValueError("Give a fraction between 0 and 1, such as 0.1 for 10 %.")
+    return value
+
+
+def _distinct(values: list[float]) -> list[float]:
+    if len(set(values)) < len(values):
+        raise ValueError("Give each value once.")
+    return values
+
+
+Probabilities = Annotated[
+    list[Annotated[Number, AfterValidator(_probability)]], BeforeValidator(listed), AfterValidator(_distinct)
+]
+
+
+class HazardSettings(Section):
+    years: Number = Field(50, gt=0)
+    poes: Probabilities = Field([0.1], min_length=1)
+    truncation: Number = Field(3, ge=0, allow_inf_nan=True)
+    max_distance: Number = Field(300, ge=1, le=3000)
+    levels: dict[str, Any] = Field(min_length=1)
+
+
+class _LevelRange(Section):
+    min: Number = Field(gt=0)
+    max: Number
+    count: Count = Field(ge=2, le=1000)
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.max <= self.min:
+            raise ValueError("max must be above min.")
+        return self
+
+
+class _LevelList(Section):
+    levels: list[Annotated[Number, Field(gt=0)]] = Field(min_length=1, max_length=1000)
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The rising levels of one measure at which exceedance is computed."""
+
+    name: str
+    """The measure as the job spells it, which names its group in the store."""
+    measure: Measure
+    values: tuple[float, ...]
+
+
+def read_levels(given: dict[str, Any], file: str, findings: Findings) -> tuple[Levels, ...]:
+    found: dict[Measure, Levels] = {}
+    for name, entry in given.items():
+        path = f"hazard.levels.{name}"
+        place = f"{file}, {path}"
+        try:
+            measure = Measure.parse(name)
+        except ValueError as error:
+            findings.fault(place, str(error))
+            continue
+        with findings.collecting():
+            if isinstance(entry, dict):
+                span = parse_section(_LevelRange, entry, file, path)
+                spacing = np.geomspace if measure.logarithmic else np.linspace
+                values = spacing(span.min, span.max, span.count).tolist()
+            else:
+                values = parse_section(_LevelList, {"levels": listed(entry)}, file, path).levels
+            if any(low >= high for low, high in pairwise(values)):
+                findings.fault(place, "the levels do not rise. List each once, from low to high.")
+            if values[-1] > _HIGHEST_LEVEL[measure.unit]:
+                mend = f"Give g, not gal: divide by {GAL_PER_G}." if measure.unit == "g" else "Check the unit."
+                findings.fault(place, f"{values[-1]:g} is beyond any earthquake. {mend}")
+            if measure in found:
+                findings.fault(place, f"this is the same measure as {found[measure].name}. Keep one.")
+            found[measure] = Levels(name, measure, tuple(values))
+    return tuple(found.values())

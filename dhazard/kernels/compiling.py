@@ -1,0 +1,25 @@
+"""How kernels are compiled: on first use, free of the interpreter lock, and cached where possible."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+# Sums may be reordered, which lets loops use vector instructions. NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+
+
+def compiled(function: Kernel) -> Kernel:
+    """Compile a kernel that Python calls."""
+    try:
+        return cast(Kernel, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
+        return cast(Kernel, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Kernel) -> Kernel:
+    """Compile a helper into the kernels that call it."""
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Kernel, numba.njit(**options)(function))

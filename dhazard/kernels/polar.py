@@ -1,0 +1,47 @@
+"""The polar table: rings of distance by angles from the long axis, on which geometry meets attenuation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dhazard.arrays import Floats
+from dhazard.kernels.sphere import arc_of_chord, chord_of_arc
+
+NEAR_FIELD = 4.0
+"""Km added to a distance where it sets a scale: motion changes little across less than this."""
+
+
+class PolarGrid(NamedTuple):
+    """Rings evenly spaced in (chord + NEAR_FIELD)^(1/4), and angles evenly spaced in |sin(angle)|.
+
+    The fourth root spaces rings almost as a logarithm would, and takes two vector instructions.
+    """
+
+    max_distance: float
+    rings: int
+    angles: int
+
+    @property
+    def ring_coordinates(self) -> Floats:
+        return np.linspace(NEAR_FIELD**0.25, (chord_of_arc(self.max_distance) + NEAR_FIELD) ** 0.25, self.rings)
+
+    @property
+    def distances(self) -> Floats:
+        """Epicentral distance of each ring, in km."""
+        return arc_of_chord(np.maximum(self.ring_coordinates**4 - NEAR_FIELD, 0))
+
+    @property
+    def sines(self) -> Floats:
+        return np.linspace(0, 1, self.angles)
+
+
+def cancel_interpolation_bias(table: Floats) -> Floats:
+    """Adjust a table (ring, angle, ...) so that linear interpolation in it is right on average.
+
+    Between two nodes a chord lies, on average, a twelfth of the second difference above the curve.
+    """
+    for axis in (0, 1):
+        if table.shape[axis] > 2:
+            edges = [(1, 1) if other == axis else (0, 0) for other in range(table.ndim)]
+            table = table - np.pad(np.diff(table, 2, axis=axis), edges, mode="edge") / 12
+    return table

@@ -1,0 +1,33 @@
+"""Recognise columns however their headers are spelt."""
+
+import re
+import unicodedata
+
+_ALIASES = {
+    "lon": ["longitude", "long", "lng", "经度", "东经"],
+    "lat": ["latitude", "纬度", "北纬"],
+    "name": ["名称", "场点"],
+    "belt": ["地震带", "地震统计区"],
+    "zone": ["潜在震源区", "潜源"],
+    "id": ["编号"],
+    "b": ["bvalue", "b值"],
+    "rate": ["annualrate", "年平均发生率", "年发生率"],
+    "mmin": ["起算震级", "震级下限"],
+    "mmax": ["震级上限"],
+    "azimuth": ["方位角"],
+    "magnitude": ["mag", "震级"],
+    "time": ["date", "发震时刻", "日期"],
+    "measure": ["imt"],
+}
+_COLUMN_OF_ALIAS = {alias: column for column, aliases in _ALIASES.items() for alias in aliases}
+
+
+def plain(text: str) -> str:
+    """Text with full-width characters, odd blanks and typographic dashes as their ASCII forms."""
+    return re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text)).strip()
+
+
+def column_key(header: str) -> str:
+    """A header without case, blanks, underscores or a unit in brackets, and with aliases resolved."""
+    key = re.sub(r"(?<=.)[(\[].*[)\]]$|[\s_\u200b\ufeff]", "", plain(header).lower())
+    return _COLUMN_OF_ALIAS.get(key, key)

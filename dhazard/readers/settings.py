@@ -1,0 +1,99 @@
+"""Settings from TOML: sections as typed models, and their faults in plain words."""
+
+import math
+import os
+import reprlib
+import tomllib
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from dhazard.findings import InputError, suggestion
+from dhazard.readers.documents import Document
+
+
+def _refuse_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Give a number, not true or false.")
+    return value
+
+
+def listed(value: Any) -> Any:
+    """A lone number or text as a list of one."""
+    return [value] if isinstance(value, int | float | str) else value
+
+
+Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
+Count = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Reference = Any
+"""A file name; or, from Python, an object that stands for the file."""
+
+
+class Section(BaseModel):
+    """One table of a settings file. Unknown keys and numbers that are not finite are faults."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_mapping(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping | cls):
+            raise ValueError(f"Give a table with the keys {', '.join(cls.model_fields)}.")
+        return given
+
+    def resolved(self) -> dict[str, Any]:
+        """Every setting, defaults included, as plain JSON values."""
+        return {key: as_json(value) for key, value in self if value is not None}
+
+
+def as_json(value: Any) -> Any:
+    if isinstance(value, Section):
+        return value.resolved()
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if isinstance(value, str | int | float):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, list | tuple) and not any(isinstance(item, Mapping) for item in value):
+        return [as_json(item) for item in value]
+    return "<object>"
+
+
+SectionType = TypeVar("SectionType", bound=Section)
+
+
+def read_toml(document: Document) -> dict[str, Any]:
+    try:
+        return tomllib.loads(document.text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{document.name}: this is not valid TOML: {error}. Put text in straight quotes, "
+            "use a decimal point, and write paths with / between folders."
+        ) from None
+
+
+def parse_section(kind: type[SectionType], given: Any, file: str, path: str) -> SectionType:
+    """Check the table at the dotted `path` of `file`."""
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        raise InputError(*(_explain(kind, fault, file, path) for fault in error.errors())) from None
+
+
+def _explain(kind: type[Section], fault: ErrorDetails, file: str, path: str) -> str:
+    keys = [part for part in fault["loc"] if isinstance(part, str)]
+    place = ", ".join(filter(None, [file, ".".join(filter(None, [path, *keys]))]))
+    if fault["type"] == "extra_forbidden":
+        for key in keys[:-1]:
+            annotation = kind.model_fields[key].annotation
+            kind = next(each for each in (annotation, *get_args(annotation)) if hasattr(each, "model_fields"))  # type: ignore[assignment]
+        return f"{place}: unknown key. {suggestion(keys[-1], kind.model_fields)}"
+    if fault["type"] == "missing":
+        return f"{place}: this key is missing. Add it."
+    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "It must").rstrip(".")
+    if isinstance(fault["input"], Mapping):
+        return f"{place}: {reason}."
+    return f"{place}: {reprlib.repr(fault['input'])} is not allowed. {reason}."
