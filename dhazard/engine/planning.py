@@ -53,6 +53,8 @@ def _parts(job: Job, seismicity: Seismicity) -> list[Part]:
         zones_of_grid.setdefault(grid, []).append(zone)
     magnitudes = tidy((seismicity.edges[:-1] + seismicity.edges[1:]) / 2)
     parts = []
+    if not seismicity.rates.any():
+        return []
     for grid, zones in zones_of_grid.items():
         shares = seismicity.shares[zones]
         changes = np.flatnonzero(np.diff(shares, axis=1).any(axis=0)) + 1

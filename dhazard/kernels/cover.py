@@ -26,6 +26,9 @@ _DROP, _KEEP, _HALVE, _RIM = 0, 1, 2, 3
 
 _STAND_IN_SIZE = 3.0
 """A stand-in triangle counts as this many radii long, which allows for its wrong third moments."""
+_SHELTERING_AREA, _SHELTER = 5000.0, 0.1
+"""Where the site lies in a triangle of over this many km², the zone counts as this much less important: at every
+level that its distant parts barely reach, the near ones give far more, and errors in the distant ones are lost."""
 _RIM_TOLERANCE = 2e-3
 """The error allowed in cutting one patch at `max_distance`, as a part of the zone's mass within it."""
 _RIM_FLOOR = 0.2
@@ -135,7 +138,7 @@ def _descend(
     """List the first generation: leaves within reach, and stand-ins for whatever is far enough to merge."""
     corners, count = footprint.corners, 0
     for zone in range(roots.size):
-        stack[0], pending = roots[zone], 1
+        stack[0], pending, first, sheltered = roots[zone], 1, count, False
         while pending:
             pending -= 1
             node = stack[pending]
@@ -160,8 +163,22 @@ def _descend(
                 triangles[2 * corner + 1, count] = corners[node, corner, 1] - latitude
             triangles[MASS, count], triangles[IMPORTANCE, count] = mass, importance[zone]
             triangles[ZONE, count] = zone
+            sheltered |= child == 0 and _surrounds_site(triangles, count, single(latitude))
             count += 1
+        if sheltered:
+            for index in range(first, count):
+                triangles[IMPORTANCE, index] *= single(_SHELTER)
     return count
+
+
+@inlined
+def _surrounds_site(triangles: Floats, index: int, latitude: Single) -> bool:
+    """Whether a triangle holds the site and is large."""
+    a, b, c = _corners(triangles, index, np.uint32(0))
+    ab, bc, ca = a[0] * b[1] - a[1] * b[0], b[0] * c[1] - b[1] * c[0], c[0] * a[1] - c[1] * a[0]
+    twice_area = abs(ab + bc + ca)
+    holds = abs(ab) + abs(bc) + abs(ca) < single(1.001) * twice_area
+    return holds & (twice_area * cosine(latitude) * RADIUS * RADIUS > single(2 * _SHELTERING_AREA))
 
 
 @inlined

@@ -44,7 +44,7 @@ def zone_refinement(importance: Floats, areas: Floats, sharpness: float) -> Inte
     """
     width = np.sqrt(areas) / np.maximum(importance, 1e-9)
     return np.minimum(
-        2 ** round(math.log2(sharpness)) * np.select([width < 6, width < 20, width < 60], [8, 4, 2], 1), 8
+        2 ** round(math.log2(sharpness)) * np.select([width < 6, width < 20, width < 300], [8, 4, 2], 1), 8
     )
 
 
@@ -57,4 +57,4 @@ def polar_grid(max_distance: float, refinement: int, elliptical: bool) -> PolarG
 
 
 def patch_fineness(sharpness: float) -> Fineness:
-    return Fineness(near=2.0, widest=sharpness**-1.5, narrowest=0.015 / sharpness, tolerance=1e-3 / sharpness**4)
+    return Fineness(near=2.0, widest=sharpness**-1.5, narrowest=0.015 / sharpness, tolerance=3e-4 / sharpness**3)

@@ -134,7 +134,10 @@ def _draw_row(figure: "Figure", panels: Sequence["Axes"], row: xr.Dataset, longi
 
 def _class_edges(values: Floats, linear: bool) -> Floats:
     """Round class limits, of which the highest dozen span the values."""
-    for step, mantissas in ((0.25, [1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8]), (0.5, [1, 1.5, 2, 3, 4, 5, 7])):
+    for step, mantissas in (
+        (0.25, [1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8]),
+        (0.5, [1, 1.5, 2, 3, 4, 5, 7]),
+    ):
         candidates = np.arange(0, 21, step) if linear else np.outer(10.0 ** np.arange(-8, 5), mantissas).ravel()
         first = max(int(np.searchsorted(candidates, values.min(), side="right")) - 1, 0)
         last = int(np.searchsorted(candidates, values.max(), side="right"))

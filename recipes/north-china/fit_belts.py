@@ -28,7 +28,9 @@ for belt, zones in belts.items():
     inside = np.any([zone["events"] for zone in zones], axis=0)
     # Only the background has events above its mmax. The README says what leaving them out means.
     fit = weichert(events[inside & (events.magnitude <= mmax)], COMPLETENESS, END, mmin=4, mmax=mmax, name=belt)
-    belt_rows.append(f"{belt},{fit.b:.3f},{fit.rate:.3f},4,{mmax:g},{fit.b_error:.3f},{fit.rate_error:.3f},{fit.events}")
+    belt_rows.append(
+        f"{belt},{fit.b:.3f},{fit.rate:.3f},4,{mmax:g},{fit.b_error:.3f},{fit.rate_error:.3f},{fit.events}"
+    )
 
     # The background's parts share its rate as they share its events. A blank share means "by area".
     counts = np.array([np.sum(zone["events"] & (events.year >= 1980) & (events.magnitude >= 4.5)) for zone in zones])

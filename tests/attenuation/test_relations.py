@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from dhazard.attenuation.coefficients import load_relation
+from dhazard.attenuation.measures import Measure
+from dhazard.readers.documents import Inputs
+from tests import reference
+from tests.helpers import assert_same, belt, box, curves, faults, make_job, zone
+
+
+def predict(relation, measure, magnitude, distances, degrees, depth=0):
+    sines = np.abs(np.sin(np.radians(np.atleast_1d(degrees))))
+    relation = load_relation(relation, Inputs(), "test")
+    return relation.predict(Measure.parse(measure), magnitude, np.array(distances, float), sines, depth)
+
+
+@given(st.sampled_from(["PGA", "intensity"]), st.floats(4, 8.5), st.floats(0, 360))
+def test_the_ellipse_agrees_with_bisection(measure, magnitude, degrees):
+    distances = np.array([0, 0.3, 2, 11, 70, 300])
+    median, sigma = predict("north-china-1991", measure, magnitude, distances, degrees)
+    expected = reference.north_china(measure, magnitude, distances, np.radians(degrees))
+    assert_allclose(median[:, 0], expected[0], atol=1e-4)
+    assert_allclose(sigma[:, 0], expected[1])
+
+
+def test_the_papers_intensity_relations_on_their_axes():
+    median, _ = predict("north-china-1991", "intensity", 7, [50], [0, 90])
+    assert_allclose(
+        median[0], [4.432 + 1.355 * 7 - 1.542 * np.log(65), 2.633 + 1.306 * 7 - 1.205 * np.log(56)], atol=1e-4
+    )
+    median, sigma = predict("north-china-1991-mean", "intensity", 7, [50], [0, 90])
+    assert_allclose(median, 3.528 + 1.333 * 7 - 1.381 * np.log(60))
+    assert_allclose(sigma, 0.467)
+
+
+@pytest.mark.parametrize(
+    ("magnitude", "distance", "expected"),
+    [(6.5, 0, 0.771723), (6.5, 10, 0.312275), (5, 5, 0.189029), (7, 50, 0.0730767)],
+)
+def test_sadigh_medians(magnitude, distance, expected):
+    median, sigma = predict("sadigh-1997", "PGA", magnitude, [0.6 * distance], 0, depth=0.8 * distance)
+    assert np.exp(median) == pytest.approx(expected, rel=1e-5)
+    assert sigma == pytest.approx(1.39 - 0.14 * magnitude)
+
+
+def rows_in_lg(measure, unit="m/s2", factor=1):
+    """The North China acceleration relation, rewritten in common logarithms and m/s²."""
+    ln10 = np.log(10)
+    return [
+        {"measure": measure, "axis": axis, "log": "lg", "unit": unit, "A": (a + np.log(9.80665 * factor)) / ln10}
+        | {"B": b / ln10, "C": -c, "D": r0, "sigma": sigma / ln10}
+        for axis, (a, b, c, r0, sigma) in zip(("long", "short"), reference.NORTH_CHINA["PGA"], strict=True)
+    ]
+
+
+def test_a_users_table_may_have_any_measures_base_and_unit():
+    levels = np.geomspace(0.01, 1, 9)
+    hazard = {"levels": {"PGA": levels, "SA(1.0)": 2 * levels, "PGV": 980.665 * levels}}
+    job = make_job(
+        hazard=hazard, attenuation=rows_in_lg("PGA") + rows_in_lg("sa(1)", factor=2) + rows_in_lg("PGV", "m/s")
+    )
+    for measure in hazard["levels"]:
+        assert_same(curves(job, measure), curves(make_job(hazard={"levels": {"PGA": levels}})))
+
+
+def test_a_belt_may_name_its_own_relation():
+    other = [zone("Y", box(111, 35, 112, 36), belt="C")]
+    both = make_job([zone(), *other], [belt(), belt("C", attenuation="sadigh-1997")])
+    assert_same(curves(both), curves(make_job()) + curves(make_job(other, [belt("C")], attenuation="sadigh-1997")))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"C": 1.566}, "minus sign"),
+        ({"unit": ""}, "unit of PGA"),
+        ({"axis": "short"}, "one long and one short"),
+        ({"log": "log"}, "log 'log' is unknown"),
+        ({"distance": "rupture"}, "rupture distance"),
+        ({"measure": "PGD"}, "not a measure"),
+    ],
+)
+def test_a_faulty_table_is_refused(change, message):
+    long, short = rows_in_lg("PGA")
+    assert message in faults(make_job(attenuation=[long | change, short]))
+
+
+def test_a_relation_must_cover_the_job():
+    assert "has no PGA, only intensity" in faults(make_job(attenuation="north-china-1991-mean"))
+    assert "up to magnitude 6" in faults(make_job(attenuation=[row | {"up_to": 6} for row in rows_in_lg("PGA")]))
+    assert "Did you mean 'sadigh-1997'" in faults(make_job(attenuation="sadigh1997"))

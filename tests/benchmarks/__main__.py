@@ -1,0 +1,16 @@
+"""`make benchmark`, or `make benchmark ONLY=national`. Run it on a quiet Linux machine."""
+
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from tests.benchmarks.measuring import Bench
+
+NAMES = ["national"]
+
+with tempfile.TemporaryDirectory() as scratch:
+    bench = Bench(Path(scratch))
+    for name in sys.argv[1:] or NAMES:
+        import_module(f"tests.benchmarks.{name}").run(bench)
+sys.exit(bench.missed)

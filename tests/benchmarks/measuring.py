@@ -1,0 +1,63 @@
+"""Time whole commands, and print figures beside their targets."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+from tests.helpers import DATA
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def measure(*arguments, environment=None):
+    """The cost of `dhazard ...` on two cores."""
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "dhazard", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=os.environ | (environment or {}),
+        preexec_fn=lambda: os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2]),
+    )
+    errors = process.stderr.read().decode()
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    assert process.returncode == 0, errors
+    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+class Bench:
+    """A scratch copy of the benchmark model. The national job, which most targets refer to, is timed once."""
+
+    def __init__(self, scratch):
+        self.folder = shutil.copytree(DATA / "benchmark", scratch / "benchmark")
+        self.missed = False
+        self.run("national")  # Compile, and warm the disk's cache.
+        self.national = self.median("national")
+
+    def job(self, name, base="national", replace=None, append=""):
+        text = (self.folder / f"{base}.toml").read_text()
+        for old, new in (replace or {}).items():
+            assert old in text
+            text = text.replace(old, new)
+        (self.folder / f"{name}.toml").write_text(text + append)
+        return name
+
+    def run(self, name, *options, environment=None):
+        return measure("run", self.folder / f"{name}.toml", "--overwrite", *options, environment=environment)
+
+    def median(self, name, *options):
+        return sorted(self.run(name, *options) for _ in range(3))[1]
+
+    def report(self, label, value, at_most=None, at_least=None):
+        met = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)
+        target = f"at most {at_most:g}" if at_most else f"at least {at_least:g}" if at_least else ""
+        print(f"{label:<64}{value:>9.2f}  {target}{'' if met else '  MISSED'}", flush=True)
+        self.missed |= not met

@@ -1,0 +1,115 @@
+"""Small models, and comparisons with expected answers."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import dhazard
+from tests import reference
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests/data"
+
+
+def outside(name):
+    """Other people's files are kept beside the checkout, and may be absent."""
+    path = ROOT.parent / "shared/outside" / name
+    if not path.exists():
+        pytest.skip(f"../shared/outside/{name} is not here, and may not be committed")
+    return path
+
+
+def read_rows(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def box(west, south, east, north):
+    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
+
+
+def zone(name="Z", *rings, **properties):
+    return {
+        "type": "Feature",
+        "properties": {"id": name, "belt": "B", "mmax": 7, "azimuth": 30} | properties,
+        "geometry": {"type": "Polygon", "coordinates": list(rings) or [box(110, 35, 111, 36)]},
+    }
+
+
+def belt(name="B", **columns):
+    return {"belt": name, "b": 0.8, "rate": 1, "mmin": 4, "mmax": 7} | columns
+
+
+def collection(features):
+    return {"type": "FeatureCollection", "features": list(features)}
+
+
+def make_job(zones=None, belts=None, sites=((110.4, 35.3), (111.5, 36.2)), hazard=None, **source):
+    """A job as a mapping: one belt with one zone, unless told otherwise."""
+    return {
+        "sites": sites if isinstance(sites, dict) else {"file": [{"lon": lon, "lat": lat} for lon, lat in sites]},
+        "hazard": {"poes": [0.1, 0.02], "levels": {"PGA": {"min": 0.005, "max": 3, "count": 20}}} | (hazard or {}),
+        "sources": {
+            "zoning": {
+                "type": "zones",
+                "belts": belts or [belt()],
+                "zones": collection(zones or [zone()]),
+                "magnitude_step": 0.5,
+                "attenuation": "north-china-1991",
+            }
+            | source
+        },
+    }
+
+
+def grid(west=109, east=112, south=34, north=37, step=0.25):
+    return {"grid": {"west": west, "east": east, "south": south, "north": north, "step": step}}
+
+
+def curves(job, measure="PGA", stat="mean", **options):
+    return dhazard.hazard(job, **options)[measure]["hazard_curve"].sel(stat=stat).to_numpy()
+
+
+def faults(job):
+    with pytest.raises(dhazard.InputError) as error:
+        dhazard.load_job(job)
+    return str(error.value)
+
+
+def assert_same(actual, expected):
+    """Equal but for the rounding of single precision."""
+    assert_allclose(actual, expected, rtol=1e-5, atol=1e-9 * np.nanmax(expected))
+
+
+def assert_accurate(dataset, expected, stat="mean", rates=True):
+    """Rates above 1e-5 a year within 2 %; map values within 0.5 %, or 0.01 of a degree of intensity."""
+    dataset = dataset.sel(stat=stat).compute()
+    measure, levels = dataset.attrs["measure"], dataset["level"].to_numpy()
+    assert (expected > 1e-5).any()
+    if rates:
+        assert_allclose(dataset["hazard_curve"].to_numpy()[expected > 1e-5], expected[expected > 1e-5], rtol=0.02)
+    for poe in dataset["poe"].to_numpy():
+        for value, curve in zip(dataset["hazard_map"].sel(poe=poe).to_numpy(), expected, strict=True):
+            if wanted := reference.map_value(curve, levels, poe, dataset.attrs["years"], measure):
+                assert value == (
+                    pytest.approx(wanted, abs=0.01) if measure == "intensity" else pytest.approx(wanted, rel=0.005)
+                )
+
+
+def expected_curves(path):
+    """{measure: {(lon, lat): rates}}"""
+    found = {}
+    for row in read_rows(path):
+        site = float(row["lon"]), float(row["lat"])
+        found.setdefault(row["imt"], {}).setdefault(site, []).append(float(row["annual_rate"]))
+    return found
+
+
+def assert_matches_file(results, path, stat="mean"):
+    for measure, by_site in expected_curves(path).items():
+        dataset = results[measure].to_dataset()
+        assert_allclose(np.column_stack([dataset["lon"], dataset["lat"]]), list(by_site))
+        assert_accurate(dataset, np.array(list(by_site.values())), stat)

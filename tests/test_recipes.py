@@ -1,0 +1,27 @@
+import runpy
+import shutil
+
+import pytest
+
+import dhazard
+from tests.helpers import ROOT
+
+NORTH_CHINA = ROOT / "recipes/north-china"
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_the_north_china_belts_are_what_the_fit_gives(tmp_path):
+    copy = shutil.copytree(NORTH_CHINA, tmp_path / "recipe", ignore=shutil.ignore_patterns("belts.csv", "shares.csv"))
+    runpy.run_path(str(copy / "fit_belts.py"))
+    for name in ("belts.csv", "shares.csv"):
+        assert (copy / name).read_text() == (NORTH_CHINA / name).read_text()
+
+
+def test_the_grabens_and_great_trends_stand_out_and_the_ordos_is_quiet():
+    results = dhazard.hazard(NORTH_CHINA / "job.toml").compute()
+    intensity, acceleration = (results[name]["hazard_map"].sel(stat="mean", poe=0.1) for name in ("intensity", "PGA"))
+    ordos = {"lon": 108.6, "lat": 38}
+    for lon, lat in [(111.6, 36.2), (109.6, 34.6), (106.4, 38.8), (107.8, 40.8), (118.2, 39.6), (118.6, 34.8)]:
+        assert intensity.sel(lon=lon, lat=lat) > intensity.sel(ordos) + 1
+        assert acceleration.sel(lon=lon, lat=lat) > 2.5 * acceleration.sel(ordos)
+    assert intensity.sel(ordos) < intensity.quantile(0.1)
