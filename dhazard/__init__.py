@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from dhazard.job.example import write_example
     from dhazard.job.loading import Job, load_job
     from dhazard.job.rates import rates
+    from dhazard.results.influence import sensitivity
+    from dhazard.results.influence_plot import plot_sensitivity
     from dhazard.results.map_plot import plot_maps
     from dhazard.results.opening import open_results
 
@@ -28,8 +30,10 @@ __all__ = [
     "load_job",
     "open_results",
     "plot_maps",
+    "plot_sensitivity",
     "rates",
     "run",
+    "sensitivity",
     "write_example",
 ]
 
@@ -40,6 +44,8 @@ _MODULE_OF = {
     "load_job": "job.loading",
     "open_results": "results.opening",
     "plot_maps": "results.map_plot",
+    "plot_sensitivity": "results.influence_plot",
+    "sensitivity": "results.influence",
     "rates": "job.rates",
     "run": "engine.running",
     "write_example": "job.example",

@@ -1,3 +1,4 @@
+import re
 import runpy
 import shutil
 
@@ -7,6 +8,16 @@ import dhazard
 from tests.helpers import ROOT
 
 NORTH_CHINA = ROOT / "recipes/north-china"
+
+
+def assert_rows_in(printed, page, tolerance):
+    """Each printed table row is on the page, but for a last digit that rounding may turn."""
+    numbers = lambda cells: [float(number) for number in re.findall(r"[-+]?\d[\d.]*(?:e-?\d+)?", " ".join(cells))]  # noqa: E731
+    written = {cells[1]: cells[2:] for line in page.read_text().splitlines() if len(cells := line.split("|")) > 2}
+    rows = [line.split("|") for line in printed.splitlines() if line.startswith("|")]
+    assert rows
+    for _, name, *cells, _ in rows:
+        assert numbers(written[name][: len(cells)]) == pytest.approx(numbers(cells), abs=tolerance, rel=0.002)
 
 
 @pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
@@ -25,3 +36,8 @@ def test_the_grabens_and_great_trends_stand_out_and_the_ordos_is_quiet():
         assert intensity.sel(lon=lon, lat=lat) > intensity.sel(ordos) + 1
         assert acceleration.sel(lon=lon, lat=lat) > 2.5 * acceleration.sel(ordos)
     assert intensity.sel(ordos) < intensity.quantile(0.1)
+
+
+def test_the_readme_holds_the_tanlu_study(capsys):
+    runpy.run_path(str(NORTH_CHINA / "tanlu_study.py"))
+    assert_rows_in(capsys.readouterr().out, NORTH_CHINA / "README.md", 0.011)

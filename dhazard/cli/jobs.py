@@ -8,9 +8,8 @@ from typing import Annotated
 import typer
 
 import dhazard
+from dhazard.cli.options import JobPath, Scheduler, Workers
 from dhazard.cli.printing import counted, harmless, progress_display, show_csv, show_table, size_text
-
-JobPath = Annotated[Path, typer.Argument(metavar="JOB", help="The job file (TOML).", readable=False)]
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if it is not there.")]) -> None:
@@ -33,7 +32,13 @@ def check(job: JobPath) -> None:
         zones = counted(sum(len(part.zones) for part in parts), "zone")
         rate = sum((part.shares @ part.rates).sum() for part in parts)
         rows.append(("Source", f"{name}: {counted(len(belts), 'belt')}, {zones}, {rate:.4g} earthquakes a year"))
-    rows.append(("Store", f"{size_text(layout.bytes)} before compression"))
+    if loaded.tree.sets:
+        use = "only the mean, which is exact"
+        if loaded.branches:
+            use = f"{loaded.branches.weights.size:,} sampled" if loaded.branches.sampled else "all listed"
+        rows.append(("Logic tree", f"{counted(len(loaded.tree.sets), 'set')}, {loaded.tree.size_text} branches: {use}"))
+    kept = ", with every branch" * loaded.keep_branches
+    rows.append(("Store", f"{size_text(layout.bytes)} before compression{kept}"))
     print(f"{harmless(str(job))}: no faults, {counted(len(loaded.warnings), 'warning')}.")
     show_table(rows)
 
@@ -51,8 +56,8 @@ def run(
         str | None,
         typer.Option(metavar="STORE", help="The Zarr store to write. Default: JOB, ending in .zarr."),
     ] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use here. Default: all.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the store if it exists.")] = False,
 ) -> None:
     """Compute a job's hazard curves and maps into a store."""
@@ -65,10 +70,19 @@ def run(
     except KeyboardInterrupt:
         print("Stopped. The store is incomplete; run again with --overwrite.", file=sys.stderr)
         raise typer.Exit(130) from None
-    units = {levels.name: levels.measure.unit for levels in loaded.levels}
-    rows = [("Measure", f"In {loaded.hazard.years:g} years", "Highest", "Sites below the levels", "Above")]
-    for measure, poe, highest, below, above in summary.maps:
-        value = f"{highest:.3g} {units[measure]}".removesuffix(" 1") if highest else "-"
-        rows.append((measure, f"{100 * poe:g} %", value, f"{below:,}", f"{above:,}"))
+    _show_summary(loaded, summary)
+
+
+def _show_summary(job: "dhazard.Job", summary: "dhazard.RunSummary") -> None:
+    units = {levels.name: levels.measure.unit for levels in job.levels}
+    rows = [["Measure", f"In {job.hazard.years:g} years", "Highest mean", "Sites below the levels", "Above"]]
+    if sampled := bool(job.hazard.samples and job.hazard.quantiles):
+        rows[0].append("Mean sampling error of quantiles")
+    for each in summary.maps:
+        unit, error = units[each.measure], each.sampling_error
+        value = f"{each.highest:.3g} {unit}".removesuffix(" 1") if each.highest else "-"
+        rows.append([each.measure, f"{100 * each.poe:g} %", value, f"{each.below:,}", f"{each.above:,}"])
+        if sampled:
+            rows[-1].append("-" if error is None else f"{error:.2g} degree" if unit == "1" else f"{100 * error:.2g} %")
     show_table(rows)
     print(f"Computed {counted(summary.sites, 'site')} in {summary.seconds:.1f} s. The results are in {summary.store}")

@@ -1,6 +1,8 @@
 """How commands print: results on standard output, and all else on standard error."""
 
 import csv
+import json
+import math
 import re
 import sys
 import time
@@ -93,3 +95,17 @@ def _progress_lines() -> Callable[[int, int], None]:
             print(f"{done:,}/{blocks:,} blocks, {left} left", file=sys.stderr, flush=True)
 
     return show
+
+
+def show_json(value: Any) -> None:
+    """Strict JSON, in which a number that is not finite is null."""
+
+    def plain(item: Any) -> Any:
+        item = item.tolist() if hasattr(item, "tolist") else item
+        if isinstance(item, dict):
+            return {str(key): plain(each) for key, each in item.items()}
+        if isinstance(item, list | tuple):
+            return [plain(each) for each in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    print(json.dumps(plain(value), indent=2))

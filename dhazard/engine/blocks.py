@@ -1,46 +1,135 @@
-"""Compute one block of sites: the work of one task."""
+"""Compute one block of sites: integrate once, then weigh the terms for the mean and for every branch."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.engine.planning import Plan
+from dhazard.engine.planning import Part, Plan
 from dhazard.engine.threads import one_blas_thread
+from dhazard.job.hazard import Levels
 from dhazard.job.sites import Block
 from dhazard.kernels.maps import map_values
+from dhazard.kernels.quantiles import weighted_quantiles
 
 Results = dict[tuple[str, str], Floats]
 """Arrays by measure and variable, each with the dimensions that it has in the store."""
 
+_SORT_VALUES = 2**18
+"""Branch values made and sorted at a time. They stay in a core's cache, however many branches there are."""
 
-def compute_block(plan: Plan, block: Block) -> Results:
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """Sites that the same parts of the plan reach."""
+
+    sites: Integers
+    parts: list[int]
+    terms: Floats
+    """(term, site x level), of those parts in turn."""
+
+
+@dataclass(frozen=True)
+class Integrated:
+    shape: tuple[int, ...]
+    """Of the block's sites, which the rest count flat."""
+    mean: Floats
+    """(site, level); NaN at masked sites."""
+    neighbourhoods: list[Neighbourhood]
+    """Empty where only the mean is asked for."""
+
+
+@one_blas_thread()
+def integrate_block(plan: Plan, block: Block) -> Integrated:
     longitude, latitude, wanted = plan.sites.locate(block)
     sites = np.flatnonzero(wanted)
     sites = sites[_neighbourly_order(longitude.flat[sites], latitude.flat[sites])]
-    with one_blas_thread():
-        mean = _mean_curves(plan, longitude.flat[sites], latitude.flat[sites])
-    curves = np.full((1, wanted.size, mean.shape[-1]), np.nan, np.float32)
-    curves[0, sites] = mean
-    curves = curves.reshape(1, *wanted.shape, -1)
+    mean = np.full((wanted.size, plan.level_count), np.nan)
+    mean[sites] = 0
+    kept: dict[int, tuple[Integers, Floats]] = {}
+    for index, part in enumerate(plan.parts):
+        reached, terms = part.integral.evaluate(longitude.flat[sites], latitude.flat[sites])
+        if reached.size:
+            mean[sites[reached]] += np.tensordot(part.mean.astype(np.float32), terms, 1)
+            if plan.branch_weights.size:
+                kept[index] = sites[reached], terms
+    return Integrated(wanted.shape, mean, list(_neighbourhoods(kept, wanted.size)))
+
+
+@one_blas_thread()
+def statistics_of(plan: Plan, block: Integrated) -> Results:
+    """The mean and the quantiles, and for sampled branches the standard error of their maps."""
+    quantiles = np.array(plan.quantiles)
+    if plan.sampled:
+        # The rank of a true quantile among n samples is binomial. One standard deviation of it is taken each way.
+        spread = np.sqrt(quantiles * (1 - quantiles) / plan.branch_weights.size)
+        quantiles = np.clip(np.concatenate([quantiles, quantiles - spread, quantiles + spread]), 0, 1)
+    curves = _empty_curves(block, 1 + quantiles.size)
+    curves[0] = block.mean
+    for near in block.neighbourhoods if quantiles.size else ():
+        rates = _branch_rates([plan.parts[index] for index in near.parts], slice(None))
+        found = np.zeros((quantiles.size, near.terms.shape[1]), np.float32)
+        rows, step = np.flatnonzero(near.terms.any(axis=0)), max(_SORT_VALUES // len(rates), 64)
+        for run in np.split(rows, range(step, rows.size, step)):
+            found[:, run] = weighted_quantiles(near.terms[:, run].T @ rates.T, plan.branch_weights, quantiles)
+        curves[1:, near.sites] = found.reshape(quantiles.size, near.sites.size, -1)
 
     results: Results = {}
+    count = 1 + len(plan.quantiles)
+    for levels, curve, maps, flags in _by_measure(plan, curves.reshape(len(curves), *block.shape, -1)):
+        results[levels.name, "hazard_curve"] = curve[:count]
+        results[levels.name, "hazard_map"], results[levels.name, "map_flag"] = maps[:count], flags[:count]
+        if plan.sampled and plan.quantiles:
+            low, high = np.split(maps[count:], 2)
+            results[levels.name, "hazard_map_error"] = np.concatenate([0 * maps[:1], (high - low) / 2])
+    return results
+
+
+@one_blas_thread()
+def branches_of(plan: Plan, block: Integrated, branches: slice) -> Results:
+    curves = _empty_curves(block, plan.branch_weights[branches].size)
+    for near in block.neighbourhoods:
+        rates = _branch_rates([plan.parts[index] for index in near.parts], branches)
+        curves[:, near.sites] = (rates @ near.terms).reshape(len(rates), near.sites.size, -1)
+    results: Results = {}
+    for levels, curve, maps, _ in _by_measure(plan, curves.reshape(len(curves), *block.shape, -1)):
+        results[levels.name, "branch_curve"], results[levels.name, "branch_map"] = curve, maps
+    return results
+
+
+def _empty_curves(block: Integrated, count: int) -> Floats:
+    """Zero, and NaN at masked sites."""
+    return np.repeat((0 * np.abs(block.mean[None])).astype(np.float32), count, axis=0)
+
+
+def _branch_rates(parts: list[Part], branches: slice) -> Floats:
+    """(branch, term)"""
+    return np.hstack([part.variants[part.variant_of_branch[branches]] for part in parts])
+
+
+def _by_measure(plan: Plan, curves: Floats) -> Iterator[tuple[Levels, Floats, Floats, Floats]]:
+    """Each measure's curves (curve, sites, level), and its maps and flags (curve, poe, sites)."""
     ends = np.cumsum([len(levels.values) for levels in plan.levels])
     for levels, curve in zip(plan.levels, np.split(curves, ends[:-1], axis=-1), strict=True):
         # Cancelling the interpolation's bias can leave a trace below zero where a curve ends.
         curve = np.minimum.accumulate(np.maximum(curve, 0), axis=-1)
         values, flags = map_values(curve, np.array(levels.values), plan.targets, levels.measure.logarithmic)
-        results[levels.name, "hazard_curve"] = curve
-        results[levels.name, "hazard_map"] = values.swapaxes(0, 1)
-        results[levels.name, "map_flag"] = flags.swapaxes(0, 1)
-    return results
+        yield levels, curve, values.swapaxes(0, 1), flags.swapaxes(0, 1)
 
 
-def _mean_curves(plan: Plan, longitude: Floats, latitude: Floats) -> Floats:
-    curves = np.zeros((longitude.size, sum(len(levels.values) for levels in plan.levels)))
-    for part in plan.parts:
-        if (near := part.integral.within_reach(longitude, latitude)).size:
-            for run, terms in part.integral.evaluate(longitude[near], latitude[near]):
-                curves[near[run]] += np.einsum("t,tsl->sl", part.mean, terms)
-    return curves
+def _neighbourhoods(kept: dict[int, tuple[Integers, Floats]], size: int) -> Iterator[Neighbourhood]:
+    if not kept:
+        return
+    parts, rows = list(kept), np.full((size, len(kept)), -1)
+    for column, (sites, _) in enumerate(kept.values()):
+        rows[sites, column] = np.arange(sites.size)
+    patterns, pattern_of_site = np.unique(rows >= 0, axis=0, return_inverse=True)
+    for index, pattern in enumerate(patterns):
+        if columns := np.flatnonzero(pattern).tolist():
+            sites = np.flatnonzero(pattern_of_site.ravel() == index)
+            terms = np.concatenate([kept[parts[column]][1][:, rows[sites, column]] for column in columns])
+            yield Neighbourhood(sites, [parts[column] for column in columns], terms.reshape(len(terms), -1))
 
 
 def _neighbourly_order(longitude: Floats, latitude: Floats) -> Integers:

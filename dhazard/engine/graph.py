@@ -12,11 +12,11 @@ from dhazard.engine.planning import Plan
 Graph = dict[Any, Any]
 
 
-def block_graph(plan: Plan, layout: Layout, work: Callable[..., Any], *arguments: Any) -> tuple[str, Graph]:
-    """A name, and a graph whose task `(name, *position)` is `work(plan, block, *arguments)`."""
+def block_graph(plan: Plan, layout: Layout, work: Callable[..., Any], *arguments: Any) -> tuple[str, TaskRef, Graph]:
+    """A name, the plan's node, and a graph whose task `(name, *position)` is `work(plan, block, *arguments)`."""
     token = uuid.uuid4().hex
-    plan_key, name = f"plan-{token}", f"{work.__name__}-{token}"
-    graph: Graph = {plan_key: DataNode(plan_key, plan)}
+    node, name = DataNode(f"plan-{token}", plan), f"{work.__name__}-{token}"
+    graph: Graph = {node.key: node}
     for position, block in layout.blocks():
-        graph[name, *position] = Task((name, *position), work, TaskRef(plan_key), block, *arguments)
-    return name, graph
+        graph[name, *position] = Task((name, *position), work, TaskRef(node.key), block, *arguments)
+    return name, TaskRef(node.key), graph

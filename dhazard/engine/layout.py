@@ -2,16 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from dhazard.engine.labels import Coordinate, branch_coordinates, site_coordinates
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
-from dhazard.job.sites import Block, SiteGrid, SiteList
+from dhazard.job.sites import Block
 from dhazard.kernels.maps import ABOVE, BELOW, FINE
 from dhazard.version import __version__
 
@@ -22,12 +22,8 @@ _BLOCKS = 128
 _BLOCK_SITES = (256, 16_384)
 _BLOCK_VALUES = 2**21
 """The most curve values in a block, which bounds a task's memory."""
-
-
-class Coordinate(NamedTuple):
-    dimension: str
-    values: NDArray[Any]
-    attributes: dict[str, Any]
+_TERMS_PER_CURVE = 8
+"""How much smaller blocks are where their terms are kept for the branches."""
 
 
 class Variable(NamedTuple):
@@ -44,7 +40,7 @@ class Group:
     attributes: dict[str, Any]
 
     def shape(self, variable: str) -> tuple[int, ...]:
-        sizes = {each.dimension: each.values.size for each in self.coordinates.values()}
+        sizes = {each.dimensions[0]: len(each.values) for each in self.coordinates.values()}
         return tuple(sizes[dimension] for dimension in self.variables[variable].dimensions)
 
 
@@ -55,13 +51,16 @@ class Layout:
     site_shape: tuple[int, ...]
     block_shape: dict[str, int]
     """By site dimension. A block is one chunk of every variable, so each chunk has exactly one writer."""
+    branch_chunks: tuple[slice, ...]
+    """Empty unless each branch is kept."""
 
     def chunks(self, group: str, variable: str) -> tuple[int, ...]:
         dimensions, shape = (
             self.groups[group].variables[variable].dimensions,
             self.groups[group].shape(variable),
         )
-        return tuple(self.block_shape.get(name, size) for name, size in zip(dimensions, shape, strict=True))
+        steps = self.block_shape | ({"branch": self.branch_chunks[0].stop} if self.branch_chunks else {})
+        return tuple(min(steps.get(name, size), size) for name, size in zip(dimensions, shape, strict=True))
 
     def blocks(self) -> Iterator[tuple[tuple[int, ...], Block]]:
         """Each block's position among the blocks, and its sites."""
@@ -86,8 +85,9 @@ class Layout:
 def make_layout(job: Job, block_sites: int | None = None) -> Layout:
     """The layout depends on the job alone, not on the machine, unless `block_sites` is given."""
     shape = job.sites.shape
+    level_count = sum(len(levels.values) for levels in job.levels)
     if block_sites is None:
-        most = max(_BLOCK_VALUES // sum(len(levels.values) for levels in job.levels), 1)
+        most = max(_BLOCK_VALUES // level_count // (_TERMS_PER_CURVE if job.branches else 1), 1)
         block_sites = min(int(np.clip(math.prod(shape) / _BLOCKS, *_BLOCK_SITES)), most)
     elif block_sites < 1:
         raise ValueError(f"block_sites is {block_sites}, but must be at least 1.")
@@ -105,46 +105,42 @@ def make_layout(job: Job, block_sites: int | None = None) -> Layout:
         "input_hashes": job.input_hashes,
         "warnings": list(job.warnings),
     }
-    groups = {levels.name: _group(job, levels) for levels in job.levels}
-    return Layout(groups, attributes, shape, dict(zip(job.sites.dimensions, steps, strict=True)))
+    labels, branch_chunks = site_coordinates(job.sites), []
+    if job.branches and job.keep_branches:
+        labels |= branch_coordinates(job.tree, job.branches)
+        step = max(_BLOCK_VALUES // (math.prod(steps) * level_count), 1)
+        branch_chunks = [slice(start, start + step) for start in range(0, job.branches.weights.size, step)]
+    groups = {levels.name: _group(job, levels, labels) for levels in job.levels}
+    return Layout(groups, attributes, shape, dict(zip(job.sites.dimensions, steps, strict=True)), tuple(branch_chunks))
 
 
-def _group(job: Job, levels: Levels) -> Group:
+def _group(job: Job, levels: Levels, labels: dict[str, Coordinate]) -> Group:
     measure, sites, years = levels.measure, job.sites.dimensions, job.hazard.years
     motion = {"long_name": measure.long_name, "units": measure.unit}
     chance = {"long_name": f"probability of exceedance in {years:g} years", "units": "1", "years": years}
+    statistics = np.array(job.hazard.statistics, object)
     coordinates = {
-        "stat": Coordinate("stat", np.array(["mean"], object), {"long_name": "statistic over the logic tree"}),
-        "poe": Coordinate("poe", np.array(job.hazard.poes, float), chance),
-        "level": Coordinate("level", np.array(levels.values), motion),
-        **_site_coordinates(job.sites),
+        "stat": Coordinate(("stat",), statistics, {"long_name": "statistic over the logic tree"}),
+        "poe": Coordinate(("poe",), np.array(job.hazard.poes, float), chance),
+        "level": Coordinate(("level",), np.array(levels.values), motion),
+        **labels,
     }
     flag = {
         "long_name": "where the map value lies against the range of levels",
         "flag_values": [BELOW, FINE, ABOVE],
         "flag_meanings": "below_lowest_level fine above_highest_level",
     }
+    rate = {"long_name": "annual exceedance rate", "units": "year-1"}
     variables = {
-        "hazard_curve": Variable(("stat", *sites, "level"), {"long_name": "annual exceedance rate", "units": "year-1"}),
+        "hazard_curve": Variable(("stat", *sites, "level"), rate),
         "hazard_map": Variable(("stat", "poe", *sites), motion),
         "map_flag": Variable(("stat", "poe", *sites), flag),
     }
+    if job.hazard.quantiles and job.hazard.samples:
+        error = motion | {"long_name": "standard error of the map from sampling the logic tree"}
+        variables["hazard_map_error"] = Variable(("stat", "poe", *sites), error)
+    if job.keep_branches:
+        variables["branch_curve"] = Variable(("branch", *sites, "level"), rate)
+        variables["branch_map"] = Variable(("branch", "poe", *sites), motion)
     attributes = {"Conventions": "CF-1.11", "title": job.title, "measure": levels.name, "years": years}
     return Group(coordinates, variables, attributes)
-
-
-def _site_coordinates(sites: SiteGrid | SiteList) -> Mapping[str, Coordinate]:
-    east = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
-    north = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
-    if isinstance(sites, SiteGrid):
-        return {
-            "lat": Coordinate("lat", sites.latitude, north),
-            "lon": Coordinate("lon", sites.longitude, east),
-        }
-    coordinates = {
-        "lon": Coordinate("site", sites.longitude, east),
-        "lat": Coordinate("site", sites.latitude, north),
-    }
-    if sites.names:
-        coordinates["name"] = Coordinate("site", np.array(sites.names, object), {"long_name": "site name"})
-    return coordinates

@@ -1,29 +1,31 @@
-"""Turn a job into a plan: the integrals to evaluate, and the rates that weigh their terms."""
+"""Turn a job into a plan: the integrals to evaluate, and the rates that weigh their terms on each branch."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dhazard.arrays import Floats
-from dhazard.catalog.magnitudes import tidy
+from dhazard.arrays import Floats, Integers
 from dhazard.engine.integrals import Integral
-from dhazard.engine.responses import Response, Shaking
+from dhazard.engine.terms import zone_integrals
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
+from dhazard.job.logic_tree import AVERAGED, Branches, Option, belt_options
 from dhazard.job.sites import Sites
-from dhazard.kernels import resolution
 from dhazard.kernels.maps import target_rates
-from dhazard.kernels.polar import PolarGrid
-from dhazard.kernels.spread import Epicentres
-from dhazard.sources.seismicity import Seismicity
+from dhazard.sources.seismicity import Belt, Seismicity
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """An integral, and the earthquakes a year by which each of its terms is multiplied."""
+
     integral: Integral
     mean: Floats
-    """(term,) earthquakes a year."""
+    """(term,) over the whole tree."""
+    variants: Floats
+    """(variant, term) for each distinct way in which the branches treat this belt."""
+    variant_of_branch: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,50 +37,80 @@ class Plan:
     targets: Floats
     """The annual rate of each map."""
     parts: tuple[Part, ...]
+    quantiles: tuple[float, ...]
+    branch_weights: Floats
+    """Empty where only the mean is asked for."""
+    sampled: bool
+
+    @property
+    def level_count(self) -> int:
+        return sum(len(levels.values) for levels in self.levels)
 
 
 def make_plan(job: Job) -> Plan:
-    parts = [part for belts in job.sources.values() for belt in belts for part in _parts(job, belt.seismicity())]
-    return Plan(job.sites, job.levels, target_rates(np.array(job.hazard.poes), job.hazard.years), tuple(parts))
+    parts = [part for source, belts in job.sources.items() for belt in belts for part in _parts(job, source, belt)]
+    return Plan(
+        job.sites,
+        job.levels,
+        target_rates(np.array(job.hazard.poes), job.hazard.years),
+        tuple(parts),
+        tuple(job.hazard.quantiles),
+        job.branches.weights if job.branches else np.empty(0),
+        bool(job.branches and job.branches.sampled),
+    )
 
 
-def _parts(job: Job, seismicity: Seismicity) -> list[Part]:
-    relation, max_distance = seismicity.relation, job.hazard.max_distance
-    sharpness = resolution.sharpness(relation.steepness, job.hazard.truncation)
-    importance = resolution.zone_importance(seismicity.shares, seismicity.edges[:-1])
-    refinement = resolution.zone_refinement(importance, seismicity.areas, sharpness)
-    zones_of_grid: dict[PolarGrid, list[int]] = {}
-    for zone in np.flatnonzero(importance > 0).tolist():
-        grid = resolution.polar_grid(max_distance, int(refinement[zone]), relation.elliptical)
-        zones_of_grid.setdefault(grid, []).append(zone)
-    magnitudes = tidy((seismicity.edges[:-1] + seismicity.edges[1:]) / 2)
-    parts = []
-    if not seismicity.rates.any():
-        return []
-    for grid, zones in zones_of_grid.items():
-        shares = seismicity.shares[zones]
-        changes = np.flatnonzero(np.diff(shares, axis=1).any(axis=0)) + 1
-        bands = [slice(*ends) for ends in pairwise([0, *changes, shares.shape[1]]) if shares[:, ends[0]].any()]
-        second = seismicity.second_weights[zones] * relation.elliptical
-        epicentres = Epicentres(
-            np.array(zones),
-            importance[zones],
-            np.ascontiguousarray(shares[:, [band.start for band in bands]]),
-            np.radians(seismicity.azimuths[zones]),
-            np.ascontiguousarray(np.column_stack([1 - second, second])[:, None]),
-        )
-        shaking = Shaking(
-            relation,
-            seismicity.depths if relation.uses_depth else (0,),
-            grid,
-            job.levels,
-            job.hazard.truncation,
-        )
-        rates = [seismicity.rates[band] for band in bands]
-        responses = tuple(
-            (index, Response(shaking, tuple(magnitudes[band]), tuple(rates[index] / rates[index].sum())))
-            for index, band in enumerate(bands)
-        )
-        integral = Integral(seismicity.footprint, epicentres, grid, resolution.patch_fineness(sharpness), responses)
-        parts.append(Part(integral, np.array([each.sum() for each in rates])))
-    return parts
+def _parts(job: Job, source: str, belt: Belt) -> Iterator[Part]:
+    sets = job.tree.choices_for((source, belt.name))
+    options = list(belt_options(source, belt, list(sets.values())))
+    probabilities = np.array([option.probability for option in options])
+    picks, variant_of_branch = _distinct_picks(job.branches, list(sets))
+    for members in _group_by_geometry(options):
+        if job.branches is None:
+            for integral, rates in zone_integrals(_averaged([options[index] for index in members]), job):
+                yield Part(integral, rates.sum(axis=0), rates[:0], variant_of_branch)
+            continue
+        for integral, rates in zone_integrals([options[index].seismicity for index in members], job):
+            by_option = np.zeros((len(options), rates.shape[1]))
+            by_option[members] = rates
+            by_value = by_option.reshape(*(len(each.values) for each in sets.values()), -1)
+            variants = [_rates_of(row, by_value, [each.weights for each in sets.values()]) for row in picks]
+            yield Part(integral, probabilities @ by_option, np.array(variants, np.float32), variant_of_branch)
+
+
+def _distinct_picks(branches: Branches | None, columns: list[int]) -> tuple[Integers, Integers]:
+    if branches is None:
+        return np.empty((0, len(columns)), int), np.empty(0, np.uint16)
+    picks, inverse = np.unique(branches.picks[:, columns], axis=0, return_inverse=True)
+    return picks, inverse.ravel().astype(np.uint16)
+
+
+def _group_by_geometry(options: Sequence[Option]) -> list[list[int]]:
+    """Options that put the same magnitudes in the same places, on the same axes, share their integrals."""
+    groups: dict[object, list[int]] = {}
+    for index, option in enumerate(options):
+        if option.seismicity.rates.any():
+            turn = option.turn if option.seismicity.relation.elliptical else None
+            groups.setdefault((option.variation.geometry, turn), []).append(index)
+    return list(groups.values())
+
+
+def _averaged(options: Sequence[Option]) -> list[Seismicity]:
+    """For each relation, one belt with the probability-weighted rates: the exact mean at the cost of one run.
+
+    Hazard is linear in the rates and in weight2, and the two are chosen independently.
+    """
+    averaged = []
+    for relation in dict.fromkeys(option.seismicity.relation for option in options if option.probability):
+        own = [option for option in options if option.seismicity.relation == relation]
+        weights = np.array([option.probability for option in own])
+        second_weights = np.average([option.seismicity.second_weights for option in own], axis=0, weights=weights)
+        rates = weights @ np.array([option.seismicity.rates for option in own])
+        averaged.append(replace(own[0].seismicity, rates=rates, second_weights=second_weights))
+    return averaged
+
+
+def _rates_of(picks: Integers, by_value: Floats, weights: Sequence[Floats]) -> Floats:
+    for pick, own_weights in zip(picks, weights, strict=True):
+        by_value = np.tensordot(own_weights, by_value, 1) if pick == AVERAGED else by_value[pick]
+    return by_value

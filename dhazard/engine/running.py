@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dhazard.engine.blocks import compute_block
+from dhazard.engine.blocks import branches_of, integrate_block, statistics_of
 from dhazard.engine.graph import block_graph
 from dhazard.engine.layout import make_layout
 from dhazard.engine.planning import Plan, make_plan
@@ -69,7 +69,7 @@ def run(
     store = _destination(job, out)
     check_destination(store, overwrite)
     plan, layout, tally = make_plan(job), make_layout(job, block_sites), Tally()
-    name, graph = block_graph(plan, layout, store_block, store.absolute())
+    name, _, graph = block_graph(plan, layout, store_block, store.absolute(), layout.branch_chunks)
     keys = [(name, *position) for position, _ in layout.blocks()]
     report = progress or (lambda done, blocks: None)
 
@@ -88,11 +88,13 @@ def run(
     return RunSummary(store, tally.sites, time.perf_counter() - started, tally.maps(job), (*job.warnings, *doubts))
 
 
-def store_block(plan: Plan, block: Block, store: Path) -> Tally:
+def store_block(plan: Plan, block: Block, store: Path, branch_chunks: tuple[slice, ...]) -> Tally:
     if store_attributes(store) is None:
         raise InputError(f"{store}: a worker cannot see this store. Choose an --out on a disk that all workers share.")
-    results = compute_block(plan, block)
-    write_results(store, dict(zip(plan.sites.dimensions, block, strict=True)), results)
+    integrated, region = integrate_block(plan, block), dict(zip(plan.sites.dimensions, block, strict=True))
+    for branches in branch_chunks:
+        write_results(store, region | {"branch": branches}, branches_of(plan, integrated, branches))
+    write_results(store, region, results := statistics_of(plan, integrated))
     return Tally.of_block(plan, results)
 
 

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import dask.threaded
@@ -14,6 +15,7 @@ from dhazard.engine.graph import Graph
 from dhazard.findings import InputError
 
 if TYPE_CHECKING:
+    import xarray as xr
     from distributed import Client
 
 Receiver = Callable[[Any], None]
@@ -26,17 +28,21 @@ _CONNECT_SECONDS = 10
 @contextmanager
 def executor(workers: int | None, scheduler: "str | Client | None") -> Iterator[Executor]:
     """Use `scheduler` if it is given, else `workers` threads, else the current Dask client, else every core."""
+    with _client_for(workers, scheduler) as client:
+        yield partial(_on_cluster, client) if client else partial(_on_threads, workers or CPU_COUNT)
+
+
+@contextmanager
+def _client_for(workers: int | None, scheduler: "str | Client | None") -> Iterator["Client | None"]:
     if workers is not None and scheduler is not None:
         raise InputError("--workers: a cluster has its own workers. Give --workers or --scheduler, not both.")
     if workers is not None and workers < 1:
         raise InputError(f"--workers: {workers} is too few. Give at least 1.")
     if isinstance(scheduler, str):
         with _connect(scheduler) as connected:
-            yield lambda *work: _on_cluster(connected, *work)
-    elif client := scheduler or (workers is None and _current_client()):
-        yield lambda *work: _on_cluster(client, *work)
+            yield connected
     else:
-        yield lambda *work: _on_threads(workers or CPU_COUNT, *work)
+        yield scheduler or (_current_client() if workers is None else None)
 
 
 def _on_threads(threads: int, graph: Graph, keys: list[Any], receive: Receiver) -> None:
@@ -76,3 +82,11 @@ def _connect(address: str) -> "Client":
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}. {mend}") from None
+
+
+def compute(dataset: "xr.Dataset", workers: int | None, scheduler: "str | Client | None") -> "xr.Dataset":
+    """Compute a lazy dataset where `executor` would run tasks."""
+    with _client_for(workers, scheduler) as client:
+        if client:
+            return dataset.compute(scheduler=client.get)
+        return dataset.compute(scheduler="threads", num_workers=workers or CPU_COUNT)

@@ -61,19 +61,23 @@ def create_store(path: Path, layout: Layout) -> None:
 
 
 def _create_group(node: zarr.Group, group: Group, layout: Layout) -> None:
-    for name, (dimension, values, attributes) in group.coordinates.items():
+    for name, (dimensions, values, attributes) in group.coordinates.items():
         array = node.create_array(
             name,
             shape=values.shape,
-            chunks=(min(values.size, 2**20),),
+            chunks=(min(len(values), 2**20), *values.shape[1:]),
             dtype=str if values.dtype == object else values.dtype,
-            dimension_names=[dimension],
+            dimension_names=dimensions,
             attributes=attributes,
             config={"write_empty_chunks": True},
         )
         array[:] = values
     for name, (dimensions, attributes) in group.variables.items():
-        labels = [key for key, each in group.coordinates.items() if key != each.dimension in dimensions]
+        labels = [
+            key
+            for key, each in group.coordinates.items()
+            if key not in each.dimensions and each.dimensions[0] in dimensions
+        ]
         is_flag = "flag_values" in attributes
         node.create_array(
             name,

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from dhazard.job.loading import Job
 from dhazard.kernels.maps import ABOVE, BELOW
 
 
-class MapSummary(NamedTuple):
+@dataclass(frozen=True)
+class MapSummary:
     """One map of the mean hazard."""
 
     measure: str
@@ -24,6 +24,9 @@ class MapSummary(NamedTuple):
     """How many sites fall under the lowest level."""
     above: int
     """How many exceed the highest."""
+    sampling_error: float | None
+    """With sampled branches, the standard error of the quantiles' maps, averaged over sites and quantiles: as a
+    fraction of the motion, or in degrees of intensity."""
 
 
 @dataclass
@@ -33,6 +36,8 @@ class Tally:
     shaken: bool = False
     highest: dict[str, Floats] = field(default_factory=dict)
     """By measure: (poe,)."""
+    error_sums: dict[str, Floats] = field(default_factory=dict)
+    """By measure: (2, poe), the sum of the sampling errors and their number."""
     counts: Counter[tuple[object, ...]] = field(default_factory=Counter)
 
     @classmethod
@@ -47,6 +52,13 @@ class Tally:
             for index, mean_flags in enumerate(flags[0]):
                 tally.counts.update({(name, index, flag): int((mean_flags == flag).sum()) for flag in (BELOW, ABOVE)})
             tally.counts[name, "above"] = int((flags == ABOVE).any(axis=(0, 1)).sum())
+            if (name, "hazard_map_error") in results:
+                values = results[name, "hazard_map"][1:]
+                errors = results[name, "hazard_map_error"][1:] / (
+                    np.where(values > 0, values, np.nan) ** levels.measure.logarithmic
+                )
+                errors = np.where(values > 0, errors, np.nan).swapaxes(0, 1).reshape(maps, -1)
+                tally.error_sums[name] = np.array([np.nansum(errors, axis=1), np.isfinite(errors).sum(axis=1)])
             cliffs = (curves[..., :-1] > plan.targets.min()) & (curves[..., 1:] == 0)
             tally.counts[name, "cliff"] = int(cliffs.any(axis=(0, -1)).sum())
         return tally
@@ -58,19 +70,17 @@ class Tally:
         self.counts.update(other.counts)
         for name, values in other.highest.items():
             self.highest[name] = np.maximum(self.highest.get(name, 0), values)
+        for name, values in other.error_sums.items():
+            self.error_sums[name] = self.error_sums.get(name, 0) + values
 
     def maps(self, job: Job) -> tuple[MapSummary, ...]:
-        return tuple(
-            MapSummary(
-                name,
-                poe,
-                float(values[index]),
-                self.counts[name, index, BELOW],
-                self.counts[name, index, ABOVE],
-            )
-            for name, values in self.highest.items()
-            for index, poe in enumerate(job.hazard.poes)
-        )
+        summaries = []
+        for name, highest in self.highest.items():
+            for index, poe in enumerate(job.hazard.poes):
+                total, count = self.error_sums[name][:, index].tolist() if name in self.error_sums else (0, 0)
+                flags = self.counts[name, index, BELOW], self.counts[name, index, ABOVE]
+                summaries.append(MapSummary(name, poe, float(highest[index]), *flags, total / count if count else None))
+        return tuple(summaries)
 
     def warnings(self, job: Job) -> list[str]:
         messages = []

@@ -11,6 +11,7 @@ from dhazard.attenuation.measures import GAL_PER_G, Measure
 from dhazard.findings import Findings
 from dhazard.readers.settings import Count, Number, Section, listed, parse_section
 
+MOST_BRANCHES = 100_000
 _HIGHEST_LEVEL = {"g": 50, "cm/s": 10_000, "1": 20}
 
 
@@ -36,7 +37,14 @@ class HazardSettings(Section):
     poes: Probabilities = Field([0.1], min_length=1)
     truncation: Number = Field(3, ge=0, allow_inf_nan=True)
     max_distance: Number = Field(300, ge=1, le=3000)
+    quantiles: Probabilities = Field([], max_length=100)
+    samples: Count | None = Field(None, ge=1, le=MOST_BRANCHES)
+    seed: Count = Field(0, ge=0)
     levels: dict[str, Any] = Field(min_length=1)
+
+    @property
+    def statistics(self) -> list[str]:
+        return ["mean", *(f"q{quantile}" for quantile in self.quantiles)]
 
 
 class _LevelRange(Section):

@@ -2,19 +2,21 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from dhazard.attenuation.relations import Relation
-from dhazard.findings import Findings, InputError, suggestion
-from dhazard.job.hazard import HazardSettings, Levels, read_levels
-from dhazard.job.sites import Sites, SiteSettings
+from dhazard.findings import InputError, suggestion
+from dhazard.job.branch_sets import BranchSetSettings
+from dhazard.job.checks import check_belts
+from dhazard.job.hazard import MOST_BRANCHES, HazardSettings, Levels, read_levels
+from dhazard.job.logic_tree import Branches, LogicTree
+from dhazard.job.sites import SiteList, Sites, SiteSettings
 from dhazard.readers.documents import Document, Inputs, decode, read_bytes
-from dhazard.readers.settings import Section, parse_section, read_toml
+from dhazard.readers.settings import Section, SectionType, parse_section, read_toml
 from dhazard.sources.seismicity import Belt, SourceSettings
 from dhazard.sources.zone_files import ZoneSettings
 
@@ -28,22 +30,35 @@ class _Outline(Section):
     sites: Any
     hazard: Any
     sources: dict[str, Any] = Field(min_length=1)
+    logic_tree: dict[str, Any] = Field({})
+    output: Any = None
 
 
-@dataclass(frozen=True, eq=False)
+class _Output(Section):
+    branches: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Job:
     """A checked job. Make one with `load_job`; its attributes, but for `title` and `warnings`, are internal."""
 
     title: str
-    warnings: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...]
     path: Path | None
-    sites: Sites = field(repr=False)
-    hazard: HazardSettings = field(repr=False)
-    levels: tuple[Levels, ...] = field(repr=False)
-    sources: Mapping[str, Sequence[Belt]] = field(repr=False)
-    resolved: dict[str, Any] = field(repr=False)
+    sites: Sites
+    hazard: HazardSettings
+    levels: tuple[Levels, ...]
+    sources: Mapping[str, Sequence[Belt]]
+    tree: LogicTree
+    branches: Branches | None
+    """None where the mean is all that is asked for."""
+    keep_branches: bool
+    resolved: dict[str, Any]
     """The job file with every default filled in."""
-    input_hashes: dict[str, str] = field(repr=False)
+    input_hashes: dict[str, str]
+
+    def __repr__(self) -> str:
+        return f"<dhazard.Job {self.title!r}>"
 
 
 JobLike = Job | str | os.PathLike[str] | Mapping[str, Any]
@@ -61,85 +76,97 @@ def load_job(job: JobLike) -> Job:
     if isinstance(job, Job):
         return job
     if isinstance(job, Mapping):
-        path, file, given = None, "job", dict(job)
-    else:
-        path, file = Path(job), str(Path(job))
-        given = read_toml(Document(file, decode(read_bytes(path, "the job file"), file)))
-    inputs = Inputs(path.parent if path else Path())
-    findings = inputs.findings
-    resolved: dict[str, Any] = {"title": given.get("title", ""), "sources": {}}
-    with findings.collecting():
-        parse_section(_Outline, given, file, "")
+        return _Loader(dict(job), None).load()
+    path = Path(job)
+    return _Loader(read_toml(Document(str(path), decode(read_bytes(path, "the job file"), str(path)))), path).load()
 
-    if "sites" in given:
+
+class _Loader:
+    def __init__(self, given: dict[str, Any], path: Path | None) -> None:
+        self.given, self.path, self.file = given, path, str(path or "job")
+        self.inputs = Inputs(path.parent if path else Path())
+        self.findings = self.inputs.findings
+        self.resolved: dict[str, Any] = {"title": given.get("title", "")}
+
+    def load(self) -> Job:
+        findings = self.findings
         with findings.collecting():
-            site_settings = parse_section(SiteSettings, given["sites"], file, "sites")
-            resolved["sites"] = site_settings.resolved()
-            sites = site_settings.load(inputs, f"{file}, sites")
-    levels = read_levels(_subtable(given, "hazard", "levels"), file, findings)
-    if "hazard" in given:
+            parse_section(_Outline, self.given, self.file, "")
         with findings.collecting():
-            hazard = parse_section(HazardSettings, given["hazard"], file, "hazard")
-            resolved["hazard"] = hazard.resolved() | {"levels": {each.name: list(each.values) for each in levels}}
-
-    sources = {}
-    for name, entry in _subtable(given, "sources").items():
+            sites = self._section(SiteSettings, "sites").load(self.inputs, f"{self.file}, sites")
+        levels = read_levels(self._table("hazard", "levels"), self.file, findings)
         with findings.collecting():
-            settings = _source_settings(entry, file, f"sources.{name}")
-            resolved["sources"][name] = settings.resolved()
-            sources[name] = settings.load(inputs, f"{file}, sources.{name}")
-            for belt in sources[name]:
-                seismicity = belt.seismicity()
-                top = float(np.mean(seismicity.edges[-2:]))
-                check_relation(seismicity.relation, levels, top, f"{file}, sources.{name}", findings)
+            hazard = self._section(HazardSettings, "hazard")
+            self.resolved["hazard"]["levels"] = {each.name: list(each.values) for each in levels}
+        with findings.collecting():
+            keep_branches = "output" in self.given and self._section(_Output, "output").branches
+        faults = len(findings.faults)
+        sources = self._sources()
+        tree = self._tree(sources if len(findings.faults) == faults else None)
+        check_belts(sources, tree, levels, self.file, findings)
+        findings.raise_faults()
 
-    findings.raise_faults()
-    findings.issue_warnings()
-    return Job(
-        resolved["title"],
-        tuple(findings.warnings),
-        path,
-        sites,
-        hazard,
-        levels,
-        sources,
-        resolved,
-        inputs.hashes,
-    )
+        branches = self._branches(tree, hazard) if hazard.quantiles or keep_branches else None
+        findings.issue_warnings()
+        return Job(
+            self.resolved["title"], tuple(findings.warnings), self.path, sites, hazard, levels, sources,
+            tree, branches, keep_branches, self.resolved, self.inputs.hashes,
+        )  # fmt: skip
 
+    def _table(self, *keys: str) -> dict[str, Any]:
+        """The table at a path of keys, or an empty one; its absence is reported by the section that holds it."""
+        given: Any = self.given
+        for key in keys:
+            given = given.get(key) if isinstance(given, Mapping) else None
+        return {str(key): value for key, value in given.items()} if isinstance(given, Mapping) else {}
 
-def check_relation(
-    relation: Relation, levels: Sequence[Levels], magnitude: float, place: str, findings: Findings
-) -> None:
-    """Check that a relation gives every measure asked for, up to `magnitude`."""
-    for each in levels:
-        if each.measure not in relation.measures:
-            findings.fault(
-                place,
-                f"the relation '{relation.name}' has no {each.name}, only "
-                f"{', '.join(measure.name for measure in relation.measures)}. "
-                "Choose another relation, or remove the measure from hazard.levels.",
+    def _section(self, kind: type[SectionType], *keys: str) -> SectionType:
+        """Check one section, and note its resolved settings."""
+        holder = self._table(*keys[:-1])
+        if keys[-1] not in holder:
+            raise InputError
+        section = parse_section(kind, holder[keys[-1]], self.file, ".".join(keys))
+        resolved = self.resolved.setdefault(keys[0], {}) if len(keys) > 1 else self.resolved
+        resolved[keys[-1]] = section.resolved()
+        return section
+
+    def _sources(self) -> dict[str, Sequence[Belt]]:
+        sources = {}
+        for name, entry in self._table("sources").items():
+            place = f"{self.file}, sources.{name}"
+            with self.findings.collecting():
+                if not isinstance(entry, Mapping):
+                    raise InputError(f"{place}: this is not a source. Put its keys under a heading [sources.NAME].")
+                if (kind := str(entry.get("type", ""))) not in SOURCE_KINDS:
+                    problem = f"'{kind}' is unknown" if kind else "this key is missing"
+                    raise InputError(f"{place}.type: {problem}. {suggestion(kind, SOURCE_KINDS)}")
+                sources[name] = self._section(SOURCE_KINDS[kind], "sources", name).load(self.inputs, place)
+        return sources
+
+    def _tree(self, sources: Mapping[str, Sequence[Belt]] | None) -> LogicTree:
+        """With faulty `sources`, given as None, only each set's own keys are checked."""
+        sets = []
+        for name in self._table("logic_tree"):
+            with self.findings.collecting():
+                settings = self._section(BranchSetSettings, "logic_tree", name)
+                if sources:
+                    sets.append(settings.load(name, sources, self.inputs, f"{self.file}, logic_tree.{name}"))
+        return LogicTree(tuple(sets))
+
+    def _branches(self, tree: LogicTree, hazard: HazardSettings) -> Branches:
+        if hazard.samples:
+            return tree.sampled(hazard.samples, hazard.seed)
+        if tree.size > MOST_BRANCHES:
+            raise InputError(
+                f"{self.file}, logic_tree: {tree.size_text} branches are too many to list for quantiles or "
+                f"branch output; the limit is {MOST_BRANCHES:,}. Set samples, such as samples = 1000 under [hazard]. "
+                "The mean stays exact."
             )
-        elif magnitude > (largest := relation.largest_magnitude(each.measure)):
-            findings.fault(
-                place,
-                f"the relation '{relation.name}' gives {each.name} only up to magnitude {largest:g}. "
-                "Extend its up_to, or lower mmax.",
-            )
+        return tree.listed()
 
 
-def _subtable(given: Any, *keys: str) -> dict[str, Any]:
-    """The table at a path of keys, or an empty one; its absence is reported by the section that holds it."""
-    for key in keys:
-        given = given.get(key) if isinstance(given, Mapping) else None
-    return {str(key): value for key, value in given.items()} if isinstance(given, Mapping) else {}
-
-
-def _source_settings(entry: Any, file: str, path: str) -> SourceSettings:
-    if not isinstance(entry, Mapping):
-        raise InputError(f"{file}, {path}: this is not a source. Put its keys under a heading [sources.NAME].")
-    kind = str(entry.get("type", ""))
-    if kind not in SOURCE_KINDS:
-        problem = f"'{kind}' is unknown" if kind else "this key is missing"
-        raise InputError(f"{file}, {path}.type: {problem}. {suggestion(kind, SOURCE_KINDS)}")
-    return parse_section(SOURCE_KINDS[kind], entry, file, path)
+def at_site(job: Job, longitude: float, latitude: float) -> Job:
+    """The same job, for one site in place of its own."""
+    if not (abs(longitude) <= 360 and abs(latitude) <= 90):
+        raise InputError(f"site: ({longitude:g}, {latitude:g}) is not a longitude and a latitude. Check their order.")
+    return replace(job, sites=SiteList(np.array([longitude], float), np.array([latitude], float)))

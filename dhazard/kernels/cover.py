@@ -20,8 +20,9 @@ Point = tuple[Single, Single]
 # A list of triangles has a column for each, and these rows: three corners, then
 MASS, IMPORTANCE, ZONE = 6, 7, 8
 TRIANGLE_ROWS = 9
-# The rows of a generation's verdicts: what to do, which edge is longest, and three figures for the rim.
-_FATE, _LONGEST, _DOUBT, _BEYOND = 0, 1, 2, 3
+# The rows of a generation's verdicts: what to do, which edge is longest, and for the rim the mass that a cut may
+# misplace, each corner's squared distance beyond it, and each edge's squared length.
+_FATE, _LONGEST, _DOUBT, _BEYOND, _EDGES = 0, 1, 2, 3, 6
 _DROP, _KEEP, _HALVE, _RIM = 0, 1, 2, 3
 
 _STAND_IN_SIZE = 3.0
@@ -63,7 +64,7 @@ def make_workspace(capacity: int, zones: int) -> Workspace:
     return Workspace(
         np.empty((TRIANGLE_ROWS, capacity), np.float32),
         np.empty((2, TRIANGLE_ROWS, capacity), np.float32),
-        np.empty((_BEYOND + 3, capacity), np.float32),
+        np.empty((_EDGES + 3, capacity), np.float32),
         np.empty((4, capacity), np.uint32),
         np.empty(zones, np.float32),
     )
@@ -213,6 +214,7 @@ def _judge(
         verdicts[_DOUBT, index] = doubt if size > single(_RIM_FLOOR) else single(0)
         verdicts[_BEYOND, index], verdicts[_BEYOND + 1, index] = beyond_a - sag, beyond_b - sag
         verdicts[_BEYOND + 2, index] = beyond_c - sag
+        verdicts[_EDGES, index], verdicts[_EDGES + 1, index], verdicts[_EDGES + 2, index] = ab, bc, ca
 
 
 @inlined
@@ -231,9 +233,15 @@ def _cut_at_rim(
         _put(patches, count, a, b, c, mass, ONE, zone)
         mass_inside[np.uint32(zone)] += mass
         return count + 1
+    second, third = (alone + 1) % 3, (alone + 2) % 3
     at_a = verdicts[_BEYOND + alone, index]
-    to_b = at_a / (at_a - verdicts[_BEYOND + (alone + 1) % 3, index])
-    to_c = at_a / (at_a - verdicts[_BEYOND + (alone + 2) % 3, index])
+    per_b, per_c = ONE / (at_a - verdicts[_BEYOND + second, index]), ONE / (at_a - verdicts[_BEYOND + third, index])
+    to_b, to_c = at_a * per_b, at_a * per_c
+    # Cut once more, with the mean sag along this cut in place of that over the triangle.
+    ab, bc, ca = verdicts[_EDGES + alone, index], verdicts[_EDGES + second, index], verdicts[_EDGES + third, index]
+    along_cut = ab * to_b * (3 - 2 * to_b - to_c) + ca * to_c * (3 - 2 * to_c - to_b) + bc * to_b * to_c
+    corrected = at_a - along_cut * (1 / 6) + (ab + bc + ca) * (1 / 12)
+    to_b, to_c = single(min(max(corrected * per_b, 0.0), 1.0)), single(min(max(corrected * per_c, 0.0), 1.0))
     on_ab, on_ac = _between(a, b, to_b), _between(a, c, to_c)
     if at_a < 0:
         _put(patches, count, a, on_ab, on_ac, mass * to_b * to_c, ONE, zone)

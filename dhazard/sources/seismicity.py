@@ -2,13 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Protocol
 
 from pydantic import BeforeValidator, Field
 
-from dhazard.arrays import Floats
+from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
+from dhazard.catalog.magnitudes import GutenbergRichter, tidy
+from dhazard.findings import InputError
 from dhazard.kernels.footprint import Footprint
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section, listed
@@ -32,9 +34,42 @@ class Seismicity:
     """(zone, 2) of the long axis, in degrees clockwise from north."""
     second_weights: Floats
     """(zone,) the weight of the second azimuth."""
+    has_second: Booleans
+    """(zone,) whether it has a second azimuth, be its weight 0 or not."""
     relation: Relation
     depths: tuple[float, ...]
     """Km, equally likely. They matter only to relations that use rupture distance."""
+
+
+@dataclass(frozen=True)
+class Variation:
+    """The changes of a logic-tree branch that each kind of source makes in its own way."""
+
+    b_shifts: tuple[tuple[float, float | None], ...] = ()
+    """Each is added to b in turn, holding the rate from its pivot up; None stands for mmin."""
+    mmax_shift: float = 0
+
+    @property
+    def geometry(self) -> object:
+        """Equal for variations that differ only in the belt's rates."""
+        return self.mmax_shift
+
+    def applied_to(self, law: GutenbergRichter) -> GutenbergRichter:
+        law = replace(law, mmax=float(tidy(law.mmax + self.mmax_shift)))
+        if law.mmax <= law.mmin:
+            raise InputError(f"adding {self.mmax_shift:g} leaves mmax at or below mmin. Use a smaller change.")
+        for shift, pivot in self.b_shifts:
+            pivot, tilted = law.mmin if pivot is None else pivot, replace(law, b=law.b + shift)
+            if tilted.b <= 0:
+                raise InputError(f"adding {shift:g} makes b {tilted.b:.3g}. Keep it above 0.")
+            if not 0 <= pivot < law.mmax:
+                raise InputError(f"the pivot {pivot:g} is not from 0 to below mmax, {law.mmax:g}. Move it.")
+            held = law.part_between(pivot, law.mmax) / tilted.part_between(pivot, law.mmax)
+            law = replace(tilted, rate=law.rate * float(held))
+        return law
+
+
+UNCHANGED = Variation()
 
 
 class Belt(Protocol):
@@ -43,7 +78,7 @@ class Belt(Protocol):
     @property
     def name(self) -> str: ...
 
-    def seismicity(self) -> Seismicity: ...
+    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity: ...
 
 
 class SourceSettings(Section):

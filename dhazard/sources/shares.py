@@ -35,6 +35,18 @@ class ClassShares:
         given = ~np.isnan(self.shares[rows]).all(axis=0)
         return ClassShares(self.classes[given], self.shares[rows][:, given])
 
+    def extended(self, zone_mmax: Floats, areas: Floats) -> "ClassShares":
+        """In every class above its mmax, each zone gets the share that it has in its highest one.
+
+        A zone whose largest earthquakes are in no class gets its share of them, which is by area.
+        """
+        carried = areas / (areas * (zone_mmax >= zone_mmax[:, None])).sum(axis=1)
+        shares = self.shares.copy()
+        for index, (low, high) in enumerate(self.classes):
+            carried = np.where((low < zone_mmax) & (zone_mmax <= high), shares[:, index], carried)
+            shares[:, index] = np.where(zone_mmax <= low, carried, shares[:, index])
+        return ClassShares(self.classes, shares)
+
     def by_bin(self, edges: Floats, zone_mmax: Floats, areas: Floats) -> Floats:
         """The part (zone, bin) of each bin's rate in each zone. A bin that no zone can take is all NaN.
 

@@ -8,7 +8,7 @@ import shapely
 from pydantic import BeforeValidator, Field
 from shapely.geometry.base import BaseGeometry
 
-from dhazard.arrays import Floats
+from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
@@ -43,6 +43,7 @@ class _Zones:
     mmax: Floats
     azimuths: Floats
     second_weights: Floats
+    has_second: Booleans
 
 
 class ZoneSettings(SourceSettings):
@@ -136,6 +137,7 @@ class ZoneSettings(SourceSettings):
             tidy(table.numbers("mmax", 0, 10)),
             azimuths if self.azimuth_from == "north" else 90 - azimuths,
             weights,
+            ~np.isnan(second),
         )
 
     def _cut_backgrounds(self, table: Table, names: list[str], outlines: list[BaseGeometry], place: str) -> None:
@@ -181,7 +183,8 @@ class ZoneSettings(SourceSettings):
             return None
         belt = ZonedBelt(
             name, law, self.magnitude_step, names, *footprint_of(outlines), zone_mmax, class_shares,
-            zones.azimuths[members], zones.second_weights[members], relation, tuple(self.depth),
+            zones.azimuths[members], zones.second_weights[members], zones.has_second[members],
+            relation, tuple(self.depth),
         )  # fmt: skip
         seismicity = belt.seismicity()
         if (orphans := np.flatnonzero(np.isnan(seismicity.shares[0]))).size:

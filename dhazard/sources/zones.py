@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dhazard.arrays import Floats
+import numpy as np
+
+from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
-from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
+from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
 from dhazard.kernels.footprint import Footprint
-from dhazard.sources.seismicity import Seismicity
+from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
 from dhazard.sources.shares import ClassShares
 
 
@@ -25,21 +27,25 @@ class ZonedBelt:
     class_shares: ClassShares
     azimuths: Floats
     second_weights: Floats
+    has_second: Booleans
     relation: Relation
     depths: tuple[float, ...]
 
-    def seismicity(self) -> Seismicity:
-        cuts = [*self.zone_mmax, *self.class_shares.classes.ravel()]
-        edges = bin_edges(self.law.mmin, self.law.mmax, self.magnitude_step, cuts)
+    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+        law, reach = variation.applied_to(self.law), np.minimum(self.zone_mmax, self.law.mmax)
+        zone_mmax = tidy(reach + variation.mmax_shift)
+        shares = self.class_shares.extended(reach, self.areas) if variation.mmax_shift > 0 else self.class_shares
+        edges = bin_edges(law.mmin, law.mmax, self.magnitude_step, [*zone_mmax, *shares.classes.ravel()])
         return Seismicity(
             zones=self.zones,
             footprint=self.footprint,
             areas=self.areas,
             edges=edges,
-            rates=self.law.bin_rates(edges),
-            shares=self.class_shares.by_bin(edges, self.zone_mmax, self.areas),
+            rates=law.bin_rates(edges),
+            shares=shares.by_bin(edges, zone_mmax, self.areas),
             azimuths=self.azimuths,
             second_weights=self.second_weights,
+            has_second=self.has_second,
             relation=self.relation,
             depths=self.depths,
         )

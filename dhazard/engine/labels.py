@@ -1,0 +1,54 @@
+"""The coordinates that label sites and branches."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dhazard.job.logic_tree import Branches, LogicTree
+from dhazard.job.sites import SiteGrid, Sites
+
+
+class Coordinate(NamedTuple):
+    dimensions: tuple[str, ...]
+    values: NDArray[Any]
+    attributes: dict[str, Any]
+
+
+def site_coordinates(sites: Sites) -> dict[str, Coordinate]:
+    east = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+    north = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+    coordinates = {
+        "lat": Coordinate(sites.dimensions[:1], sites.latitude, north),
+        "lon": Coordinate(sites.dimensions[-1:], sites.longitude, east),
+    }
+    if not isinstance(sites, SiteGrid) and sites.names:
+        coordinates["name"] = Coordinate(("site",), np.array(sites.names, object), {"long_name": "site name"})
+    return coordinates
+
+
+def branch_coordinates(tree: LogicTree, branches: Branches) -> dict[str, Coordinate]:
+    """Each branch's weight and its value in each set; in an independent set, its value for each belt."""
+    coordinates = {
+        "branch": Coordinate(("branch",), np.arange(branches.weights.size), {"long_name": "logic-tree branch"}),
+        "weight": Coordinate(("branch",), branches.weights, {"long_name": "weight of the branch", "units": "1"}),
+    }
+    belts = list(dict.fromkeys(key for each in tree.sets if each.independent for key in each.belts))
+    if belts:
+        uses = Counter(belt for _, belt in belts)
+        names = [belt if uses[belt] == 1 else f"{source}/{belt}" for source, belt in belts]
+        coordinates["belt"] = Coordinate(("belt",), np.array(names, object), {"long_name": "seismic belt"})
+    for column, (branch_set, own_belts) in enumerate(tree.choices):
+        # The blank at the end is what AVERAGED picks, and what stands for a belt outside the set.
+        textual = isinstance(branch_set.labels[0], str)
+        labels = np.array([*branch_set.labels, "" if textual else np.nan], object if textual else float)
+        attributes = {"long_name": f"logic-tree value, varying {branch_set.vary}"}
+        if not branch_set.independent:
+            coordinates[branch_set.name] = Coordinate(("branch",), labels[branches.picks[:, column]], attributes)
+            continue
+        if branch_set.name not in coordinates:
+            blank = np.full((branches.weights.size, len(belts)), labels[-1], labels.dtype)
+            coordinates[branch_set.name] = Coordinate(("branch", "belt"), blank, attributes)
+        coordinates[branch_set.name].values[:, belts.index(own_belts[0])] = labels[branches.picks[:, column]]
+    return coordinates

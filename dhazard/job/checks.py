@@ -1,0 +1,73 @@
+"""Checks that span a job's sections: every belt must be sound on every branch."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dhazard.findings import Findings, InputError
+from dhazard.job.branch_sets import BranchSet
+from dhazard.job.hazard import Levels
+from dhazard.job.logic_tree import LogicTree, belt_options
+from dhazard.sources.seismicity import Belt, Seismicity
+
+MOST_OPTIONS = 20_000
+"""Combinations of values that may apply to one belt. The exact mean goes through them all."""
+
+
+def check_belts(
+    sources: Mapping[str, Sequence[Belt]], tree: LogicTree, levels: Sequence[Levels], file: str, findings: Findings
+) -> None:
+    effective: set[str] = set()
+    for source, belts in sources.items():
+        for belt in belts:
+            sets = list(tree.choices_for((source, belt.name)).values())
+            place = f"{file}, logic_tree, belt '{belt.name}'"
+            try:
+                _check_sets(sets)
+                for option in belt_options(source, belt, sets):
+                    _check_relation(option.seismicity, levels, f"{file}, sources.{source}", findings)
+                    if sets and np.isnan(option.seismicity.shares).any():
+                        raise InputError(
+                            f"with {option.variation.mmax_shift:+g} added to mmax, a bin has no zone with a share "
+                            "of it. Give the zones with the highest mmax a share in their highest class."
+                        )
+                    effective.update(each.name for each in sets if _has_effect(each, option.seismicity))
+            except InputError as error:
+                findings.fault(place, str(error))
+    for each in tree.sets:
+        if each.name not in effective:
+            need = "an elliptical relation" + " and a zone with azimuth2" * (each.vary == "weight2")
+            findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {need}.")
+
+
+def _check_sets(sets: Sequence[BranchSet]) -> None:
+    for kind in ("weight2", "attenuation"):
+        if len(names := [each.name for each in sets if each.vary == kind]) > 1:
+            raise InputError(f"the sets {' and '.join(names)} both replace {kind}. Limit them to different belts.")
+    if (count := math.prod(len(each.values) for each in sets)) > MOST_OPTIONS:
+        raise InputError(f"its sets make {count:,} combinations, over the limit of {MOST_OPTIONS:,}. Use fewer values.")
+
+
+def _has_effect(branch_set: BranchSet, seismicity: Seismicity) -> bool:
+    if branch_set.vary == "weight2":
+        return seismicity.relation.elliptical and bool(seismicity.has_second.any())
+    return seismicity.relation.elliptical or branch_set.vary != "azimuth"
+
+
+def _check_relation(seismicity: Seismicity, levels: Sequence[Levels], place: str, findings: Findings) -> None:
+    relation, magnitude = seismicity.relation, (seismicity.edges[-2] + seismicity.edges[-1]) / 2
+    for each in levels:
+        if each.measure not in relation.measures:
+            findings.fault(
+                place,
+                f"the relation '{relation.name}' has no {each.name}, only "
+                f"{', '.join(measure.name for measure in relation.measures)}. "
+                "Choose another relation, or remove the measure from hazard.levels.",
+            )
+        elif magnitude > (largest := relation.largest_magnitude(each.measure)):
+            findings.fault(
+                place,
+                f"the relation '{relation.name}' gives {each.name} only up to magnitude {largest:g}. "
+                "Extend its up_to, or lower mmax.",
+            )

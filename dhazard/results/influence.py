@@ -1,0 +1,83 @@
+"""Which branch set moves the answer most."""
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from dhazard.engine.lazy import hazard
+from dhazard.engine.schedulers import compute
+from dhazard.findings import HazardWarning, InputError, suggestion
+from dhazard.job.loading import JobLike, at_site, load_job
+from dhazard.results.wording import chance_text, measure_text
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def sensitivity(
+    job: JobLike,
+    *,
+    lon: float | None = None,
+    lat: float | None = None,
+    measure: str | None = None,
+    poe: float | None = None,
+    workers: int | None = None,
+    scheduler: "str | Client | None" = None,
+) -> xr.Dataset:
+    """How far each set of the logic tree moves one map: by default that of the job's first measure and poe.
+
+    Each set is fixed at each of its values in turn, for all its belts, while the other sets keep their exact mean.
+    With `lon` and `lat` this is done for that site, and else for the job's own. The variables are:
+
+    mean: the map of the whole tree's mean hazard.
+    conditional: the map for each `case`, whose coordinates are `case_set` and `case_value`.
+    swing: for each `set`, its highest conditional map less its lowest.
+    leading: the index of the set with the largest swing; NaN where none has any.
+    """
+    job = load_job(job)
+    if not job.tree.sets:
+        raise InputError(f"{job.path or 'job'}: there is no logic tree. Add a [logic_tree.NAME] for each doubt.")
+    if (lon is None) != (lat is None):
+        raise InputError("site: one coordinate is missing. Give both --lon and --lat.")
+    if lon is not None and lat is not None:
+        job = at_site(job, lon, lat)
+    by_name = {levels.name: levels for levels in job.levels}
+    measure, poe = measure or job.levels[0].name, job.hazard.poes[0] if poe is None else poe
+    if measure not in by_name:
+        raise InputError(f"--measure: the job has no '{measure}'. {suggestion(measure, by_name)}")
+    if not 0 < poe < 1:
+        raise InputError(f"--poe: {poe:g} is no probability. Give a fraction, such as 0.1 for 10 %.")
+    settings = job.hazard.model_copy(update={"poes": [poe], "quantiles": []})
+    cases = replace(
+        job, levels=(by_name[measure],), hazard=settings, branches=job.tree.conditional(), keep_branches=True
+    )
+    maps = hazard(cases)[measure].to_dataset()[["hazard_map", "branch_map"]].isel(poe=0, stat=0, drop=True)
+    maps = compute(maps.drop_vars([name for name in maps.coords if "branch" in maps[name].dims]), workers, scheduler)
+
+    conditional = (
+        maps["branch_map"]
+        .rename(branch="case")
+        .assign_coords(
+            case_set=("case", [each.name for each in job.tree.sets for _ in each.labels]),
+            case_value=(
+                "case",
+                [label if isinstance(label, str) else f"{label:g}" for each in job.tree.sets for label in each.labels],
+            ),
+        )
+    )
+    own = [conditional.isel(case=(conditional["case_set"] == each.name).to_numpy()) for each in job.tree.sets]
+    swing = xr.concat([each.max("case", skipna=False) - each.min("case", skipna=False) for each in own], "set")
+    if count := int((conditional.isnull().any("case") & conditional.notnull().any("case")).sum()):
+        message = f"hazard.levels.{measure}: at {count:,} sites a branch is above the highest level. Add higher levels."
+        warnings.warn(message, HazardWarning, stacklevel=2)
+    leading = swing.fillna(np.inf).argmax("set").where(swing.max("set", skipna=False) > 0)
+    unit, years = maps["hazard_map"].attrs["units"], job.hazard.years
+    attributes = {"title": job.title, "measure": measure, "poe": poe, "years": years, "units": unit}
+    return xr.Dataset(
+        {"mean": maps["hazard_map"], "conditional": conditional, "swing": swing, "leading": leading},
+        {"set": [each.name for each in job.tree.sets]},
+        attributes | {"heading": f"{measure_text(measure, unit)}, {chance_text(poe, years)}"},
+    )

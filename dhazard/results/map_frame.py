@@ -1,0 +1,128 @@
+"""A region in an equal-area projection, on which fields, lines and points are drawn."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyproj
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from dhazard.arrays import Floats
+from dhazard.results.figures import new_figure
+from dhazard.results.wording import latitude_text, longitude_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_PIXELS = 1200
+"""Along a side of a map. A finer grid is thinned."""
+_PANEL_INCHES = 6.0
+
+
+def thinned(data: Any) -> Any:
+    """A dataset or array with no more of a grid than a picture can show."""
+    steps = {name: math.ceil(data.sizes[name] / _MOST_PIXELS) for name in ("lon", "lat") if name in data.dims}
+    return data.thin(steps) if steps else data
+
+
+class MapFrame:
+    """Lambert's azimuthal projection about the middle of the sites; Equal Earth where they span the globe."""
+
+    def __init__(self, sites: xr.Dataset | xr.DataArray) -> None:
+        longitude, latitude = sites["lon"].to_numpy(), sites["lat"].to_numpy()
+        self.is_field = "lon" in sites.dims and min(longitude.size, latitude.size) > 1
+        if "lon" not in sites.dims:
+            longitude = longitude[0] + (longitude - longitude[0] + 180) % 360 - 180
+        self.longitude, self.latitude = longitude, latitude
+        self.west, self.east = self._limits(longitude)
+        self.south, self.north = np.clip(self._limits(latitude), -90, 90).tolist()
+        self.middle = (self.west + self.east) / 2
+        kind = "laea" if self.east - self.west < 150 else "eqearth"
+        self._projection = pyproj.Proj(proj=kind, lon_0=self.middle, lat_0=(self.south + self.north) / 2, R=6371)
+        side, west, east, south, north = np.linspace(0, 1, 60), self.west, self.east, self.south, self.north
+        across, up = west + side * (east - west), south + side * (north - south)
+        self._outline = np.column_stack(
+            self.project(
+                np.r_[across, 0 * up + east, across[::-1], 0 * up + west],
+                np.r_[0 * up + south, up, 0 * up + north, up[::-1]],
+            )
+        )
+
+    def _limits(self, values: Floats) -> tuple[float, float]:
+        span = float(np.ptp(values))
+        margin = span / (values.size - 1) / 2 if self.is_field else max(0.08 * span, 0.5)
+        return float(values.min() - margin), float(values.max() + margin)
+
+    def project(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
+        return self._projection(np.asarray(longitude, float), np.clip(np.asarray(latitude, float), -90, 90))
+
+    def figure(self, rows: int, columns: int, title: str) -> tuple["Figure", Any]:
+        """A figure with panels (row, column), each with its frame and graticule."""
+        width, height = np.ptp(self._outline, axis=0)
+        inches = _PANEL_INCHES * float(np.clip(height / width, 0.35, 1.3))
+        figure = new_figure((_PANEL_INCHES + 0.5) * columns + 1, (inches + 0.7) * rows + 0.8, title)
+        panels = figure.subplots(rows, columns, squeeze=False)
+        for axes in panels.flat:
+            self._draw_frame(axes)
+        return figure, panels
+
+    def _draw_frame(self, axes: "Axes") -> None:
+        from matplotlib.patches import Polygon
+        from matplotlib.ticker import MaxNLocator
+
+        axes.add_patch(Polygon(self._outline, fill=False, edgecolor="0.2", linewidth=0.8, zorder=6, clip_on=False))
+        (left, bottom), (right, top) = self._outline.min(axis=0), self._outline.max(axis=0)
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect=1)
+        axes.set_axis_off()
+        ticks = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values
+        line: dict[str, Any] = {"color": "0.4", "linewidth": 0.3, "alpha": 0.5, "zorder": 2}
+        label: dict[str, Any] = {
+            "textcoords": "offset points",
+            "fontsize": 8,
+            "color": "0.25",
+            "annotation_clip": False,
+        }
+        for value in (value for value in ticks(self.west, self.east) if self.west <= value <= self.east):
+            x, y = self.project(np.full(40, value), np.linspace(self.south, self.north, 40))
+            axes.plot(x, y, **line)
+            axes.annotate(longitude_text(value), (x[0], y[0]), (0, -4), ha="center", va="top", **label)
+        for value in (value for value in ticks(self.south, self.north) if self.south <= value <= self.north):
+            x, y = self.project(np.linspace(self.west, self.east, 40), np.full(40, value))
+            axes.plot(x, y, **line)
+            axes.annotate(latitude_text(value), (x[0], y[0]), (-4, 0), ha="right", va="center", **label)
+
+    def field(self, axes: "Axes", values: Floats, **style: Any) -> Any:
+        """Values at the sites: as cells for a grid, or else as dots."""
+        if self.is_field:
+            edges = (
+                np.linspace(self.west, self.east, self.longitude.size + 1),
+                np.linspace(self.south, self.north, self.latitude.size + 1),
+            )
+            return axes.pcolormesh(*self.project(*np.meshgrid(*edges)), values, rasterized=True, **style)
+        x, y = self.project(
+            *(np.meshgrid(self.longitude, self.latitude) if values.ndim == 2 else (self.longitude, self.latitude))
+        )
+        few = x.size < 300
+        return axes.scatter(
+            x, y, c=values, s=70 if few else 8, edgecolors="0.3", linewidths=0.4 * few, zorder=4, **style
+        )
+
+    def lines(self, axes: "Axes", points: Floats, **style: Any) -> None:
+        """Lines (point, 2), parted by NaN."""
+        self._clip(axes, axes.plot(*self.project(points[:, 0], points[:, 1]), **style))
+
+    def holds(self, longitude: Floats, latitude: Floats) -> Any:
+        return (
+            ((longitude - self.west) % 360 <= self.east - self.west)
+            & (latitude >= self.south)
+            & (latitude <= self.north)
+        )
+
+    def _clip(self, axes: "Axes", artists: Sequence[Any]) -> None:
+        from matplotlib.patches import Polygon
+
+        for artist in artists:
+            artist.set_clip_path(Polygon(self._outline, transform=axes.transData))

@@ -1,0 +1,98 @@
+"""What users lay over a map: zones, faults, borders, epicentres and named places."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from dhazard.arrays import Floats
+from dhazard.catalog import Catalog, read_catalog
+from dhazard.readers.documents import Inputs
+from dhazard.readers.shapes import read_shapes
+from dhazard.readers.tables import read_table
+from dhazard.results.map_frame import MapFrame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PathLike = str | os.PathLike[str]
+
+_LINE_STYLES = {"borders": ("0.45", 0.9), "faults": ("#2166ac", 0.6), "source zones": ("0.15", 0.5)}
+
+
+@dataclass(frozen=True)
+class Overlays:
+    lines: dict[str, Floats]
+    """By label: (point, 2), parted by NaN."""
+    epicentres: Catalog | None = None
+    places: tuple[list[str], Floats, Floats] | None = None
+
+    @classmethod
+    def read(
+        cls,
+        zones: PathLike | None = None,
+        faults: PathLike | None = None,
+        borders: PathLike | None = None,
+        epicentres: PathLike | None = None,
+        places: PathLike | None = None,
+    ) -> "Overlays":
+        inputs, lines, named = Inputs(), {}, None
+        for label, path in zip(_LINE_STYLES, (borders, faults, zones), strict=True):
+            if path is not None:
+                _, shapes = read_shapes(inputs.open(Path(path), label), inputs.findings, lines=True)
+                lines[label] = outline_points([shape for shape in shapes if shape])
+        if places is not None:
+            table = read_table(inputs.open(Path(places), "places"), inputs.findings, ["name", "lon", "lat"])
+            named = (table.texts("name"), *table.positions())
+        inputs.findings.raise_faults()
+        return cls(lines, None if epicentres is None else read_catalog(epicentres), named)
+
+    def draw(self, frame: MapFrame, axes: "Axes") -> None:
+        from matplotlib.patheffects import withStroke
+
+        for label, points in self.lines.items():
+            frame.lines(axes, points, color=_LINE_STYLES[label][0], linewidth=_LINE_STYLES[label][1], label=label)
+        if self.epicentres and (
+            events := self.epicentres[frame.holds(self.epicentres.longitude, self.epicentres.latitude)]
+        ):
+            draw_epicentres(frame, axes, events)
+        if self.places:
+            names, longitude, latitude = self.places
+            for index in np.flatnonzero(frame.holds(longitude, latitude)).tolist():
+                x, y = map(float, frame.project(longitude[index], latitude[index]))
+                axes.plot(x, y, "s", color="black", markeredgecolor="white", markersize=4.5, zorder=5)
+                halo = [withStroke(linewidth=2, foreground="white")]
+                axes.annotate(
+                    names[index], (x, y), (4, 3), textcoords="offset points", fontsize=8, path_effects=halo, zorder=7
+                )
+
+
+def outline_points(shapes: list[shapely.geometry.base.BaseGeometry]) -> Floats:
+    """Outlines as (point, 2), parted by NaN, with enough points to curve with a projection."""
+    lines = shapely.get_parts([shapely.segmentize(shape.boundary if shape.area else shape, 0.5) for shape in shapes])
+    return np.reshape([point for line in lines for point in (*line.coords, (np.nan, np.nan))], (-1, 2))
+
+
+def draw_epicentres(frame: MapFrame, axes: "Axes", events: Catalog) -> None:
+    events = events[np.argsort(events.magnitude)]
+    low, high = events.magnitude[[0, -1]]
+    axes.scatter(
+        *frame.project(events.longitude, events.latitude),
+        s=np.maximum(70 * 2.2 ** (events.magnitude - high), 1.5),
+        facecolors="white" if len(events) < 100 else "none",
+        edgecolors="black",
+        linewidths=0.7 if len(events) < 100 else 0.35,
+        label=f"earthquakes, M {low:g} to {high:g}",
+        zorder=3,
+        rasterized=len(events) > 5000,
+    )
+
+
+def add_legend(figure: "Figure") -> None:
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if handles:
+        figure.legend(handles, labels, loc="outside lower center", ncols=len(handles))
