@@ -15,10 +15,14 @@ if TYPE_CHECKING:
     from dhazard.job.example import write_example
     from dhazard.job.loading import Job, load_job
     from dhazard.job.rates import rates
+    from dhazard.results.catalog_plots import plot_catalog, plot_recurrence
+    from dhazard.results.comparison import compare
+    from dhazard.results.comparison_plot import plot_comparison
     from dhazard.results.influence import sensitivity
     from dhazard.results.influence_plot import plot_sensitivity
     from dhazard.results.map_plot import plot_maps
     from dhazard.results.opening import open_results
+    from dhazard.results.rate_grids import plot_rate_grid, rate_grid
 
 __all__ = [
     "HazardWarning",
@@ -26,11 +30,17 @@ __all__ = [
     "Job",
     "RunSummary",
     "__version__",
+    "compare",
     "hazard",
     "load_job",
     "open_results",
+    "plot_catalog",
+    "plot_comparison",
     "plot_maps",
+    "plot_rate_grid",
+    "plot_recurrence",
     "plot_sensitivity",
+    "rate_grid",
     "rates",
     "run",
     "sensitivity",
@@ -40,14 +50,20 @@ __all__ = [
 _MODULE_OF = {
     "Job": "job.loading",
     "RunSummary": "engine.running",
+    "compare": "results.comparison",
     "hazard": "engine.lazy",
     "load_job": "job.loading",
     "open_results": "results.opening",
+    "plot_catalog": "results.catalog_plots",
+    "plot_comparison": "results.comparison_plot",
     "plot_maps": "results.map_plot",
+    "plot_rate_grid": "results.rate_grids",
+    "plot_recurrence": "results.catalog_plots",
     "plot_sensitivity": "results.influence_plot",
-    "sensitivity": "results.influence",
+    "rate_grid": "results.rate_grids",
     "rates": "job.rates",
     "run": "engine.running",
+    "sensitivity": "results.influence",
     "write_example": "job.example",
 }
 

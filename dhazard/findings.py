@@ -27,12 +27,17 @@ class Findings:
     def __init__(self) -> None:
         self.faults: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
+        self.notes: dict[str, None] = {}
 
     def fault(self, place: str, message: str) -> None:
         self.faults[f"{place}: {message}"] = None
 
     def warn(self, place: str, message: str) -> None:
         self.warnings[f"{place}: {message}"] = None
+
+    def note(self, place: str, message: str) -> None:
+        """Something that was derived from the input, such as a fitted b, and that the user should see."""
+        self.notes[f"{place}: {message}"] = None
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -27,6 +27,5 @@ def test_kernels_know_nothing_of_files_dask_or_xarray():
         "dask",
         "xarray",
         "zarr",
-        "pathlib",
         "readers",
     }

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import dhazard
-from tests.helpers import ROOT
+from tests.helpers import ROOT, outside
 
 NORTH_CHINA = ROOT / "recipes/north-china"
 
@@ -41,3 +41,18 @@ def test_the_grabens_and_great_trends_stand_out_and_the_ordos_is_quiet():
 def test_the_readme_holds_the_tanlu_study(capsys):
     runpy.run_path(str(NORTH_CHINA / "tanlu_study.py"))
     assert_rows_in(capsys.readouterr().out, NORTH_CHINA / "README.md", 0.011)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+@pytest.mark.parametrize("name", ["", "JIACHENGCATALOG2n.EQT", "全国地震目录Ms5_wp.EQT"])
+def test_the_readme_holds_the_central_china_findings(name, capsys, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["findings.py", *([str(outside(f"catalogs/{name}"))] if name else [])])
+    runpy.run_path(str(ROOT / "recipes/central-china/findings.py"))
+    assert_rows_in(capsys.readouterr().out, ROOT / "recipes/central-china/README.md", 0.0011)
+
+
+def test_the_central_china_belt_is_what_the_readme_command_gives(command, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "recipes/central-china/README.md").read_text().replace("\\\n", "")
+    words = re.search("dhazard (catalog fit .*)", page)[1].split()
+    assert command(*words).out == (ROOT / "recipes/central-china/belts.csv").read_text()

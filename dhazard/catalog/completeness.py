@@ -1,12 +1,13 @@
 """Completeness: since when a catalogue holds every earthquake of each size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.catalog.events import Catalog
+from dhazard.catalog.magnitudes import GutenbergRichter
 from dhazard.findings import InputError
 
 Periods = Sequence[Sequence[float]]
@@ -51,3 +52,13 @@ class Completeness:
         """Which events lie within the period of their magnitude."""
         year = catalog.year
         return (year < self.end) & (year >= self.end - self.duration(catalog.magnitude))
+
+    def exposure(self, law: GutenbergRichter) -> float:
+        """How many events the catalogue should hold for each earthquake a year from the law's mmin."""
+        added_years = np.diff(self.end - self.years, prepend=0)
+        return float(added_years @ law.part_between(np.minimum(self.magnitudes, law.mmax), law.mmax))
+
+    def within(self, start: float, end: float) -> "Completeness":
+        """The same periods, cut to the time from the start of one year to the start of another."""
+        end = min(end, self.end)
+        return replace(self, years=np.minimum(np.maximum(self.years, start), end), end=end)

@@ -1,9 +1,12 @@
 """Remove foreshocks and aftershocks with windows in distance and time."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.catalog.events import Catalog
+from dhazard.findings import InputError, suggestion
 from dhazard.kernels.clusters import find_clusters
 
 
@@ -13,9 +16,34 @@ def gardner_knopoff_window(magnitude: Floats) -> tuple[Floats, Floats]:
     return 10 ** (0.1238 * magnitude + 0.983), days
 
 
-def decluster(catalog: Catalog) -> Catalog:
-    """The main shocks. From the largest down, each event that is left takes the others in its window."""
-    distance, days = gardner_knopoff_window(catalog.magnitude)
+def _chinese_window(slope: float, intercept: float) -> Callable[[Floats], tuple[Floats, Floats, Floats]]:
+    """Radii used in China, forward in time. No duration is known to go with them, so Gardner and Knopoff's is taken."""
+    return lambda magnitude: (
+        10 ** (slope * magnitude + intercept),
+        0 * magnitude,
+        gardner_knopoff_window(magnitude)[1],
+    )
+
+
+WINDOWS: dict[str, Callable[[Floats], tuple[Floats, Floats, Floats]]] = {
+    "gardner-knopoff": lambda magnitude: (*(window := gardner_knopoff_window(magnitude)), window[1]),
+    "china-0.41": _chinese_window(0.41, -1.25),
+    "china-0.48": _chinese_window(0.48, -1.57),
+}
+"""For each magnitude: km, days before and days after."""
+
+
+def decluster(catalog: Catalog, windows: str = "gardner-knopoff") -> Catalog:
+    """The main shocks. From the largest down, each event that is left takes the others in its window.
+
+    windows: "gardner-knopoff", "china-0.41", "china-0.48" or "none".
+    """
+    if windows == "none":
+        return catalog
+    if windows not in WINDOWS:
+        raise InputError(f"decluster: '{windows}' is unknown. {suggestion(windows, [*WINDOWS, 'none'])}")
     day = catalog.time.astype(float) / 86400
-    main = find_clusters(day, catalog.longitude, catalog.latitude, catalog.magnitude, distance, days, days)
+    main = find_clusters(
+        day, catalog.longitude, catalog.latitude, catalog.magnitude, *WINDOWS[windows](catalog.magnitude)
+    )
     return catalog[main == np.arange(len(catalog))]

@@ -1,6 +1,6 @@
 """A catalogue as columns."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Booleans, Floats
+
+_COLUMNS = ("time", "longitude", "latitude", "magnitude", "depth", "magnitude_type", "place")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,21 +22,34 @@ class Catalog:
     longitude: Floats
     latitude: Floats
     magnitude: Floats
+    depth: Floats = field(default_factory=lambda: np.array(np.nan))
+    """Km; NaN where unknown."""
+    magnitude_type: NDArray[np.object_] = field(default_factory=lambda: np.array("unstated", object))
+    place: NDArray[np.object_] = field(default_factory=lambda: np.array("", object))
+    skipped: tuple[str, ...] = ()
+    """The rows of the file that gave no event, each with the reason."""
+
+    def __post_init__(self) -> None:
+        for name in _COLUMNS:
+            values = np.asarray(getattr(self, name), "datetime64[s]" if name == "time" else None)
+            object.__setattr__(self, name, np.broadcast_to(values, np.shape(self.magnitude)))
 
     def __len__(self) -> int:
         return self.magnitude.size
 
     def __getitem__(self, selection: Any) -> "Catalog":
-        return Catalog(*(np.atleast_1d(getattr(self, column.name)[selection]) for column in fields(self)))
+        columns: dict[str, Any] = {name: np.atleast_1d(getattr(self, name)[selection]) for name in _COLUMNS}
+        return replace(self, **columns)
 
     def __add__(self, other: "Catalog") -> "Catalog":
-        return Catalog(
-            *(np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self))
-        )
+        columns: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _COLUMNS
+        }
+        return Catalog(**columns, skipped=self.skipped + other.skipped)
 
     @property
     def year(self) -> Floats:
-        """The time as a decimal year."""
+        """The time as a decimal year, in which 0 is 1 BC."""
         start = self.time.astype("datetime64[Y]")
         length = (start + np.timedelta64(1, "Y")).astype(self.time.dtype) - start
         return 1970 + start.astype(float) + (self.time - start) / length

@@ -7,14 +7,24 @@ from typing import Annotated
 
 import typer
 
-from dhazard.cli import jobs, pictures, sensitivity
+from dhazard.cli import catalog, jobs, pictures, sensitivity
 from dhazard.cli.printing import show_faults, show_warning
 from dhazard.findings import HazardWarning, InputError
 from dhazard.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (jobs.init, jobs.check, jobs.rates, jobs.run, pictures.plot, sensitivity.sensitivity):
+for command in (
+    jobs.init,
+    jobs.check,
+    jobs.rates,
+    jobs.run,
+    pictures.plot,
+    pictures.compare,
+    pictures.grid,
+    sensitivity.sensitivity,
+):
     app.command()(command)
+app.add_typer(catalog.app, name="catalog")
 
 
 def _show_version(asked: bool) -> None:

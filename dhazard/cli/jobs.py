@@ -9,7 +9,8 @@ import typer
 
 import dhazard
 from dhazard.cli.options import JobPath, Scheduler, Workers
-from dhazard.cli.printing import counted, harmless, progress_display, show_csv, show_table, size_text
+from dhazard.cli.printing import counted, progress_display, show_csv, show_notes, show_table, size_text
+from dhazard.results.text import harmless
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if it is not there.")]) -> None:
@@ -41,6 +42,7 @@ def check(job: JobPath) -> None:
     rows.append(("Store", f"{size_text(layout.bytes)} before compression{kept}"))
     print(f"{harmless(str(job))}: no faults, {counted(len(loaded.warnings), 'warning')}.")
     show_table(rows)
+    show_notes(loaded.notes, sys.stdout)
 
 
 def rates(job: JobPath) -> None:
@@ -62,6 +64,7 @@ def run(
 ) -> None:
     """Compute a job's hazard curves and maps into a store."""
     loaded = dhazard.load_job(job)
+    show_notes(loaded.notes, sys.stderr)
     try:
         with progress_display() as progress:
             summary = dhazard.run(

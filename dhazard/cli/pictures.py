@@ -7,11 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import dhazard
-from dhazard.cli.options import Overwrite, StorePath, check_output
+from dhazard.cli.options import JobPath, Json, Overwrite, Picture, StorePath, check_output
+from dhazard.cli.printing import show_csv, show_json, show_table
+from dhazard.results.wording import chance_text, measure_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Statistic = Annotated[str, typer.Option(help="mean, or a quantile such as q0.84.")]
+Zones = Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons to outline.")]
+Places = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of name, lon, lat.")]
 _FORMATS = (".png", ".pdf", ".svg")
 
 
@@ -22,10 +27,10 @@ def plot(
     ] = None,
     measure: Annotated[list[str] | None, typer.Option(help="Draw only this one; may be repeated.")] = None,
     poe: Annotated[list[float] | None, typer.Option(help="Draw only this probability; may be repeated.")] = None,
-    stat: Annotated[str, typer.Option(help="mean, or a quantile such as q0.84.")] = "mean",
-    zones: Annotated[Path | None, typer.Option(metavar="FILE", help="GeoJSON polygons to outline.")] = None,
+    stat: Statistic = "mean",
+    zones: Zones = None,
     faults: Annotated[Path | None, typer.Option(metavar="FILE", help="GeoJSON lines to draw.")] = None,
-    epicentres: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of lon, lat, magnitude.")] = None,
+    epicentres: Annotated[Path | None, typer.Option(metavar="FILE", help="A catalogue.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a store's hazard maps."""
@@ -35,6 +40,56 @@ def plot(
         store, measures=measure or (), poes=poe or (), stat=stat, zones=zones, faults=faults, epicentres=epicentres
     )
     save_picture(figure, out)
+
+
+def compare(
+    first: StorePath,
+    second: Annotated[str | None, typer.Argument(metavar="[OTHER]", help="A store on the same sites.")] = None,
+    branch_set: Annotated[str | None, typer.Option("--set", help="In place of OTHER: a set with two values.")] = None,
+    measure: Annotated[str | None, typer.Option(help="Default: the store's first.")] = None,
+    poe: Annotated[float | None, typer.Option(help="Default: the store's first.")] = None,
+    stat: Statistic = "mean",
+    out: Picture = None,
+    zones: Zones = None,
+    places: Places = None,
+    as_json: Json = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Compare two models. With --out: both maps, their difference, and curves at --places."""
+    if out:
+        check_picture_path(out, overwrite)
+    result = dhazard.compare(first, second, branch_set=branch_set, measure=measure, poe=poe, stat=stat)
+    difference, names = result["difference"].compute(), result["model"].to_numpy().tolist()
+    facts = {name: float(getattr(difference, name)()) for name in ("min", "mean", "max")}
+    if as_json:
+        show_json(
+            {"models": names, "measure": result.attrs["measure"], "poe": float(result["poe"]), "difference": facts}
+        )
+    else:
+        what = measure_text(result.attrs["measure"], difference.units)
+        what += f", {chance_text(float(result['poe']), result.years)}"
+        spread = "{min:+.3g} to {max:+.3g}; on average {mean:+.3g}".format(**facts)
+        show_table([("Map", what), ("First", names[0]), ("Second", names[1]), ("Second less first", spread)])
+    if out:
+        save_picture(dhazard.plot_comparison(result, zones=zones, places=places), out)
+
+
+def grid(
+    job: JobPath,
+    source: Annotated[str | None, typer.Option(help="Default: the first smoothed one.")] = None,
+    out: Picture = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Print a smoothed source's annual rate in each cell and magnitude bin as CSV, or with --out draw it."""
+    if out:
+        check_picture_path(out, overwrite)
+    rates = dhazard.rate_grid(job, source)
+    if out:
+        save_picture(dhazard.plot_rate_grid(rates), out)
+        return
+    values, lon, lat, low, high = (each.to_numpy() for each in (rates, rates.lon, rates.lat, rates.mlow, rates.mhigh))
+    rows = ((lon[x], lat[y], low[m], high[m], values[m, y, x]) for m, y, x in zip(*values.nonzero(), strict=True))
+    show_csv(["lon", "lat", "mlow", "mhigh", "annual_rate"], rows)
 
 
 def check_picture_path(path: Path, overwrite: bool) -> None:

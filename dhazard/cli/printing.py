@@ -1,23 +1,18 @@
 """How commands print: results on standard output, and all else on standard error."""
 
-import csv
 import json
 import math
-import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any
+from typing import Any, TextIO
+
+from dhazard.results.text import harmless, write_csv
 
 _MOST_FAULTS = 200
 _LOG_SECONDS = 10
-
-
-def harmless(text: str) -> str:
-    """Text with its control characters spelt out, so that a name in a file cannot steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
 def show_faults(faults: Sequence[str]) -> None:
@@ -31,6 +26,11 @@ def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"warning: {harmless(str(message))}", file=sys.stderr)
 
 
+def show_notes(notes: Iterable[str], stream: TextIO) -> None:
+    for note in notes:
+        print(f"note: {harmless(note)}", file=stream)
+
+
 def show_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -38,17 +38,7 @@ def show_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def show_csv(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-
-    def cell(value: str | float) -> str:
-        if not isinstance(value, str):
-            return f"{value:.12g}"
-        is_formula = value.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-][\d.]+", value)
-        return harmless("'" * is_formula + value)
-
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(map(cell, row) for row in rows)
+    write_csv(sys.stdout, header, rows)
 
 
 def counted(count: int, noun: str) -> str:

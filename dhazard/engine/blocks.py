@@ -10,6 +10,7 @@ from dhazard.engine.planning import Part, Plan
 from dhazard.engine.threads import one_blas_thread
 from dhazard.job.hazard import Levels
 from dhazard.job.sites import Block
+from dhazard.kernels.footprint import z_order
 from dhazard.kernels.maps import map_values
 from dhazard.kernels.quantiles import weighted_quantiles
 
@@ -135,5 +136,4 @@ def _neighbourhoods(kept: dict[int, tuple[Integers, Floats]], size: int) -> Iter
 def _neighbourly_order(longitude: Floats, latitude: Floats) -> Integers:
     """Sort sites along a Z-shaped curve, so that a run of them meets few belts and few rings of each."""
     column, row = (np.mod(longitude, 360) * 180).astype(np.int64), ((latitude + 90) * 180).astype(np.int64)
-    bits = np.arange(16)[:, None]
-    return np.argsort((((column >> bits & 1) | (row >> bits & 1) << 1) << 2 * bits).sum(axis=0), kind="stable")
+    return np.argsort(z_order(column, row), kind="stable")

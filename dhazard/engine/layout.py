@@ -103,6 +103,7 @@ def make_layout(job: Job, block_sites: int | None = None) -> Layout:
         "measures": [levels.name for levels in job.levels],
         "job": job.resolved,
         "input_hashes": job.input_hashes,
+        "notes": list(job.notes),
         "warnings": list(job.warnings),
     }
     labels, branch_chunks = site_coordinates(job.sites), []

@@ -90,7 +90,7 @@ def _group_by_geometry(options: Sequence[Option]) -> list[list[int]]:
     groups: dict[object, list[int]] = {}
     for index, option in enumerate(options):
         if option.seismicity.rates.any():
-            turn = option.turn if option.seismicity.relation.elliptical else None
+            turn = option.turn if option.seismicity.is_directed else None
             groups.setdefault((option.variation.geometry, turn), []).append(index)
     return list(groups.values())
 

@@ -14,6 +14,8 @@ from dhazard.kernels.polar import PolarGrid, cancel_interpolation_bias
 
 _CACHE_BYTES = 160 * 2**20
 """For each of the two caches below."""
+_DIRECTIONS = 24
+"""In a quarter turn, over which an ellipse with no preferred azimuth is averaged."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,17 @@ def response_table(response: Response) -> Floats:
 @cachetools.cached(_cache(), condition=threading.Condition())
 def _magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
     grid, columns = shaking.grid, []
+    every_direction = shaking.relation.elliptical and grid.angles == 2
+    sines = np.sin((np.arange(_DIRECTIONS) + 0.5) * np.pi / 2 / _DIRECTIONS) if every_direction else grid.sines
     for levels in shaking.levels:
         values = levels.measure.to_normal_scale(np.array(levels.values))
         predictions = (
-            shaking.relation.predict(levels.measure, magnitude, grid.distances, grid.sines, depth)
+            shaking.relation.predict(levels.measure, magnitude, grid.distances, sines, depth)
             for depth in shaking.depths
         )
         tables = [exceedance_table(*prediction, values, shaking.truncation) for prediction in predictions]
-        columns.append(cancel_interpolation_bias(np.mean(tables, axis=0)))
+        table = np.mean(tables, axis=0)
+        if every_direction:
+            table = np.repeat(table.mean(axis=1, keepdims=True), 2, axis=1)
+        columns.append(cancel_interpolation_bias(table))
     return np.concatenate(columns, axis=-1).reshape(grid.rings * grid.angles, -1)

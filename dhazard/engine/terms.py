@@ -1,6 +1,7 @@
 """Find the few terms in which a belt's hazard is linear, across branches that share its geometry."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -32,19 +33,19 @@ def zone_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[I
         sharpness = resolution.sharpness(relation.steepness, job.hazard.truncation)
         refinement = resolution.zone_refinement(importance, belt.areas, sharpness) * (importance > 0)
         for factor in np.unique(refinement[refinement > 0]).tolist():
-            grid = resolution.polar_grid(job.hazard.max_distance, factor, relation.elliptical)
+            grid = resolution.polar_grid(job.hazard.max_distance, factor, replace(belt, relation=relation).is_directed)
             key = grid, resolution.patch_fineness(sharpness), tuple(np.flatnonzero(refinement == factor).tolist())
             members.setdefault(key, []).extend(i for i, version in enumerate(versions) if version.relation == relation)
 
     for (grid, fineness, zone_tuple), own in members.items():
         zones, chosen = np.array(zone_tuple), [versions[index] for index in own]
         bands = _bands(belt.shares[zones])
-        mixes, mix_weights = _mixes(
-            np.array([each.second_weights[zones] * each.relation.elliptical for each in chosen])
-        )
+        mixes, mix_weights = _mixes(np.array([each.second_weights[zones] * each.is_directed for each in chosen]))
         responses, response_rates = _responses(chosen, bands, grid, job)
         shares = np.ascontiguousarray(belt.shares[zones][:, [band.start for band in bands]])
-        epicentres = Epicentres(zones, importance[zones], shares, np.radians(belt.azimuths[zones]), mixes)
+        epicentres = Epicentres(
+            zones, importance[zones], shares, np.radians(np.nan_to_num(belt.azimuths[zones])), mixes
+        )
         rates = np.zeros((len(versions), len(responses) * mixes.shape[1]))
         rates[own] = (response_rates[:, :, None] * mix_weights[:, None, :]).reshape(len(own), -1)
         yield Integral(belt.footprint, epicentres, grid, fineness, responses), rates

@@ -37,7 +37,7 @@ def check_belts(
                 findings.fault(place, str(error))
     for each in tree.sets:
         if each.name not in effective:
-            need = "an elliptical relation" + " and a zone with azimuth2" * (each.vary == "weight2")
+            need = "an elliptical relation and an azimuth" + "2" * (each.vary == "weight2")
             findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {need}.")
 
 
@@ -51,8 +51,8 @@ def _check_sets(sets: Sequence[BranchSet]) -> None:
 
 def _has_effect(branch_set: BranchSet, seismicity: Seismicity) -> bool:
     if branch_set.vary == "weight2":
-        return seismicity.relation.elliptical and bool(seismicity.has_second.any())
-    return seismicity.relation.elliptical or branch_set.vary != "azimuth"
+        return seismicity.is_directed and bool(seismicity.has_second.any())
+    return seismicity.is_directed or branch_set.vary != "azimuth"
 
 
 def _check_relation(seismicity: Seismicity, levels: Sequence[Levels], place: str, findings: Findings) -> None:

@@ -15,12 +15,13 @@ from dhazard.job.checks import check_belts
 from dhazard.job.hazard import MOST_BRANCHES, HazardSettings, Levels, read_levels
 from dhazard.job.logic_tree import Branches, LogicTree
 from dhazard.job.sites import SiteList, Sites, SiteSettings
-from dhazard.readers.documents import Document, Inputs, decode, read_bytes
+from dhazard.readers.documents import Document, Inputs, read_bytes
 from dhazard.readers.settings import Section, SectionType, parse_section, read_toml
 from dhazard.sources.seismicity import Belt, SourceSettings
+from dhazard.sources.smoothed_settings import SmoothedSettings
 from dhazard.sources.zone_files import ZoneSettings
 
-SOURCE_KINDS: dict[str, type[SourceSettings]] = {"zones": ZoneSettings}
+SOURCE_KINDS: dict[str, type[SourceSettings]] = {"zones": ZoneSettings, "smoothed": SmoothedSettings}
 
 
 class _Outline(Section):
@@ -40,10 +41,11 @@ class _Output(Section):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Job:
-    """A checked job. Make one with `load_job`; its attributes, but for `title` and `warnings`, are internal."""
+    """A checked job. Make one with `load_job`; only `title`, `warnings` and `notes` are public."""
 
     title: str
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]
     path: Path | None
     sites: Sites
     hazard: HazardSettings
@@ -78,7 +80,7 @@ def load_job(job: JobLike) -> Job:
     if isinstance(job, Mapping):
         return _Loader(dict(job), None).load()
     path = Path(job)
-    return _Loader(read_toml(Document(str(path), decode(read_bytes(path, "the job file"), str(path)))), path).load()
+    return _Loader(read_toml(Document(str(path), read_bytes(path, "the job file"))), path).load()
 
 
 class _Loader:
@@ -109,8 +111,8 @@ class _Loader:
         branches = self._branches(tree, hazard) if hazard.quantiles or keep_branches else None
         findings.issue_warnings()
         return Job(
-            self.resolved["title"], tuple(findings.warnings), self.path, sites, hazard, levels, sources,
-            tree, branches, keep_branches, self.resolved, self.inputs.hashes,
+            self.resolved["title"], tuple(findings.warnings), tuple(findings.notes), self.path,
+            sites, hazard, levels, sources, tree, branches, keep_branches, self.resolved, self.inputs.hashes,
         )  # fmt: skip
 
     def _table(self, *keys: str) -> dict[str, Any]:
@@ -140,7 +142,7 @@ class _Loader:
                 if (kind := str(entry.get("type", ""))) not in SOURCE_KINDS:
                     problem = f"'{kind}' is unknown" if kind else "this key is missing"
                     raise InputError(f"{place}.type: {problem}. {suggestion(kind, SOURCE_KINDS)}")
-                sources[name] = self._section(SOURCE_KINDS[kind], "sources", name).load(self.inputs, place)
+                sources[name] = self._section(SOURCE_KINDS[kind], "sources", name).load(name, self.inputs, place)
         return sources
 
     def _tree(self, sources: Mapping[str, Sequence[Belt]] | None) -> LogicTree:

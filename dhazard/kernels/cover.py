@@ -27,6 +27,8 @@ _DROP, _KEEP, _HALVE, _RIM = 0, 1, 2, 3
 
 _STAND_IN_SIZE = 3.0
 """A stand-in triangle counts as this many radii long, which allows for its wrong third moments."""
+_STAND_IN_ON_RIM = 5e-3
+"""A stand-in may be cut at `max_distance` if it has less than this part of the zone's mass within it."""
 _SHELTERING_AREA, _SHELTER = 5000.0, 0.1
 """Where the site lies in a triangle of over this many km², the zone counts as this much less important: at every
 level that its distant parts barely reach, the near ones give far more, and errors in the distant ones are lost."""
@@ -87,7 +89,7 @@ def cover(
     """
     patches, generations, verdicts, queues, mass_inside = workspace
     old, new = generations[0], generations[1]
-    size = _descend(footprint, roots, importance, longitude, latitude, reach, fineness, queues[0], old)
+    size = _descend(footprint, roots, importance, longitude, latitude, reach, fineness, queues[0], queues[1], old)
     for zone in range(roots.size):
         mass_inside[zone] = 0
     count = 0
@@ -134,38 +136,46 @@ def _descend(
     reach: float,
     fineness: Fineness,
     stack: Integers,
+    queue: Integers,
     triangles: Floats,
 ) -> int:
     """List the first generation: leaves within reach, and stand-ins for whatever is far enough to merge."""
     corners, count = footprint.corners, 0
     for zone in range(roots.size):
         stack[0], pending, first, sheltered = roots[zone], 1, count, False
-        while pending:
-            pending -= 1
-            node = stack[pending]
-            centre = (corners[node, 0, 0] + corners[node, 1, 0] + corners[node, 2, 0]) / 3
-            north = (corners[node, 0, 1] + corners[node, 1, 1] + corners[node, 2, 1]) / 3 - latitude
+        # Nodes on the rim wait in a queue until all within it are listed, and their mass is known.
+        waiting, served, mass_inside = 0, 0, 0.0
+        while pending or served < waiting:
+            has_waited = pending == 0
+            node = queue[served] if has_waited else stack[pending - 1]
+            served, pending = served + has_waited, pending - (not has_waited)
+            centre = (corners[node, 0, 0] + corners[node, 1, 0] + corners[node, 2, 0]) * (1 / 3)
+            north = (corners[node, 0, 1] + corners[node, 1, 1] + corners[node, 2, 1]) * (1 / 3) - latitude
             site = longitude - footprint.origin[roots[zone]]
-            site -= math.tau * np.rint((site - centre) / math.tau)
+            site -= math.tau * np.rint((site - centre) * (1 / math.tau))
             distance = np.sqrt(squared_chord(single(latitude), single(centre - site), single(north)))
             radius, mass, child = footprint.radius[node], footprint.mass[node], footprint.child[node]
             if distance - radius > reach:
                 continue
-            if child and (
-                distance + 2 * radius > reach
-                or _is_too_wide(single(_STAND_IN_SIZE * radius), distance, single(mass * importance[zone]), fineness)
-            ):
-                stack[pending], stack[pending + 1], pending = child, child + 1, pending + 2
-                continue
-            if count == triangles.shape[1]:
+            if count == triangles.shape[1] or waiting == queue.size:
                 return -1
+            on_rim = distance + 1.5 * radius > reach
+            if child:
+                size, part = single(_STAND_IN_SIZE * radius), single(mass * importance[zone])
+                opened = _is_too_wide(size, distance, part, fineness)
+                if on_rim and not (opened or has_waited):
+                    queue[waiting], waiting = node, waiting + 1
+                    continue
+                if opened or (on_rim and mass > _STAND_IN_ON_RIM * mass_inside):
+                    stack[pending], stack[pending + 1], pending = child, child + 1, pending + 2
+                    continue
             for corner in range(3):
                 triangles[2 * corner, count] = corners[node, corner, 0] - site
                 triangles[2 * corner + 1, count] = corners[node, corner, 1] - latitude
             triangles[MASS, count], triangles[IMPORTANCE, count] = mass, importance[zone]
             triangles[ZONE, count] = zone
             sheltered |= child == 0 and _surrounds_site(triangles, count, single(latitude))
-            count += 1
+            count, mass_inside = count + 1, mass_inside + mass * (distance + radius < reach)
         if sheltered:
             for index in range(first, count):
                 triangles[IMPORTANCE, index] *= single(_SHELTER)

@@ -7,6 +7,11 @@ import numpy as np
 from dhazard.arrays import Floats, Integers
 from dhazard.kernels.sphere import EARTH_RADIUS, flat_areas, spherical_areas
 
+# While trees are built, a node is a column with these rows: its mass, centroid, covariance and bounding box, and a
+# link to its first child or, counting down from -1, to its triangle.
+_MASS, _EAST, _NORTH, _MOMENTS, _LOW, _HIGH, _LINK = 0, 1, 2, slice(3, 6), slice(6, 8), slice(8, 10), 10
+_APART = 1000
+
 
 class Footprint(NamedTuple):
     """A binary tree of triangles for each zone. Node `z` is the root of zone `z`.
@@ -28,55 +33,79 @@ class Footprint(NamedTuple):
     """(node,) the first of two consecutive children, or 0 for a leaf."""
 
 
-def build_footprint(origin: Floats, triangles: Floats, zone: Integers) -> Footprint:
-    """Build the trees of uniform zones from `triangles` (triangle, 3, 2) and the sorted `zone` of each."""
-    zone_area = np.bincount(zone, spherical_areas(triangles))
-    mass = flat_areas(triangles) * EARTH_RADIUS**2 / zone_area[zone]
-    counts: Integers = np.bincount(zone)
-    generations, nodes = [], 0
-    while counts.size:
-        starts = np.cumsum(counts) - counts
-        node = np.repeat(np.arange(counts.size), counts)
-        corners, node_mass, radius, longer_axis = _merge(triangles, mass, starts, node)
-        parent = counts > 1
-        nodes += counts.size
-        child = np.where(parent, nodes + 2 * (np.cumsum(parent) - 1), 0)
-        corners[~parent] = triangles[starts[~parent]]
-        generations.append((corners, node_mass, radius, child))
-        # Halve each parent's triangles across its longer side.
-        position = triangles.mean(axis=1)[np.arange(node.size), longer_axis[node]]
-        order = np.lexsort((position, node))[parent[node]]
-        triangles, mass = triangles[order], mass[order]
-        half = counts[parent] // 2
-        counts = np.column_stack([half, counts[parent] - half]).ravel()
-    return Footprint(origin, *(np.concatenate(column) for column in zip(*generations, strict=True)))
+def build_footprint(origin: Floats, triangles: Floats, zone: Integers, weights: Floats) -> Footprint:
+    """Build the trees from `triangles` (triangle, 3, 2), the `zone` of each, and its relative number of earthquakes.
+
+    Triangles are sorted along a Z-shaped curve, and neighbours on it are merged in pairs, the closest first.
+    """
+    parts = weights / np.bincount(zone, weights)[zone]
+    nodes = _leaves(triangles, parts * flat_areas(triangles) * EARTH_RADIUS**2 / spherical_areas(triangles))
+    codes = _curve_positions(nodes[[_EAST, _NORTH]], zone)
+    order = np.lexsort((codes, zone))
+    nodes, codes, zone = nodes[:, order], codes[order], zone[order]
+    # Between neighbours: the highest bit in which they differ. Ties are paired by their places in the row.
+    places = np.arange(zone.size)
+    gaps = np.where(np.diff(codes), 64 + np.frexp(codes[1:] ^ codes[:-1])[1], np.frexp(places[1:] ^ places[:-1])[1])
+    gaps = np.r_[_APART, np.where(np.diff(zone), _APART, gaps), _APART]
+    finished, count = [], origin.size
+    while (first := np.flatnonzero((gaps[1:-1] < gaps[:-2]) & (gaps[1:-1] < gaps[2:]))).size:
+        finished.append(nodes[:, np.column_stack([first, first + 1]).ravel()])
+        nodes[:, first] = _merged(nodes[:, first], nodes[:, first + 1], count + 2 * np.arange(first.size))
+        nodes, gaps, count = np.delete(nodes, first + 1, axis=1), np.delete(gaps, first + 1), count + 2 * first.size
+    nodes = np.hstack([nodes, *finished])
+    corners, radius = _stand_ins(nodes)
+    leaves = np.flatnonzero(nodes[_LINK] < 0)
+    corners[leaves] = triangles[(-1 - nodes[_LINK, leaves]).astype(np.intp)]
+    return Footprint(origin, corners, nodes[_MASS].copy(), radius, np.maximum(nodes[_LINK], 0).astype(np.int32))
 
 
-def _merge(
-    triangles: Floats, mass: Floats, starts: Integers, node: Integers
-) -> tuple[Floats, Floats, Floats, Integers]:
-    """Stand-in corners, mass, radius and longer axis of each run of triangles."""
-    node_mass = np.add.reduceat(mass, starts)
-    part = mass / node_mass[node]
-    centroid = np.add.reduceat(part[:, None] * triangles.mean(axis=1), starts)
-    offsets = triangles - centroid[node, None]
-    total = offsets.sum(axis=1)
-    moments = (np.einsum("tci,tcj->tij", offsets, offsets) + total[:, :, None] * total[:, None, :]) / 12
-    covariance = np.add.reduceat(part[:, None, None] * moments, starts)
+def _leaves(triangles: Floats, mass: Floats) -> Floats:
+    east, north = np.ascontiguousarray(triangles.T)
+    x, y = east - east.mean(axis=0), north - north.mean(axis=0)
+    moments = [(first * second).sum(axis=0) / 12 for first, second in ((x, x), (x, y), (y, y))]
+    box = [east.min(axis=0), north.min(axis=0), east.max(axis=0), north.max(axis=0)]
+    return np.array([mass, east.mean(axis=0), north.mean(axis=0), *moments, *box, -1 - np.arange(mass.size)])
 
-    # An equilateral triangle with circumradius sqrt(8) has unit covariance: stretch it by a Cholesky factor.
-    east = np.sqrt(covariance[:, 0, 0])
-    shear = covariance[:, 0, 1] / east
-    north = np.sqrt(np.maximum(covariance[:, 1, 1] - shear**2, 0))
-    x, y = np.sqrt(8) * np.array([np.cos(turns := np.radians([15, 135, 255])), np.sin(turns)])
-    stand_in = np.stack([east[:, None] * x, shear[:, None] * x + north[:, None] * y], axis=-1)
 
-    extent = np.maximum.reduceat(np.abs(offsets).max(axis=1), starts)
-    widest_parallel = np.cos(np.maximum(np.abs(centroid[:, 1]) - extent[:, 1], 0))
-    reach = np.hypot(offsets[..., 0] * widest_parallel[node, None], offsets[..., 1]).max(axis=1)
-    radius = EARTH_RADIUS * np.maximum.reduceat(reach, starts)
-    longer_axis = (extent[:, 1] > extent[:, 0] * widest_parallel).astype(np.intp)
-    return centroid[:, None] + stand_in, node_mass, radius, longer_axis
+def _merged(first: Floats, second: Floats, link: Integers) -> Floats:
+    mass = first[_MASS] + second[_MASS]
+    part = second[_MASS] / mass
+    merged = first + part * (second - first)
+    east, north = second[_EAST] - first[_EAST], second[_NORTH] - first[_NORTH]
+    merged[_MOMENTS] += part * (1 - part) * np.array([east * east, east * north, north * north])
+    merged[_LOW], merged[_HIGH] = np.minimum(first[_LOW], second[_LOW]), np.maximum(first[_HIGH], second[_HIGH])
+    merged[_MASS], merged[_LINK] = mass, link
+    return merged
+
+
+def _stand_ins(nodes: Floats) -> tuple[Floats, Floats]:
+    """Corners and radii. An equilateral triangle of circumradius sqrt(8) has unit covariance: it is stretched."""
+    centroid, (xx, xy, yy) = nodes[[_EAST, _NORTH]], nodes[_MOMENTS]
+    shear = xy / np.sqrt(xx)
+    factors = np.array([[np.sqrt(xx), 0 * xx], [shear, np.sqrt(np.maximum(yy - shear**2, 0))]])
+    unit = np.sqrt(8) * np.array([np.cos(turns := np.radians([15, 135, 255])), np.sin(turns)])
+    corners = np.ascontiguousarray((unit.T @ factors + centroid[:, None]).T)
+    east, north = np.maximum(nodes[_HIGH] - centroid, centroid - nodes[_LOW])
+    widest_parallel = np.cos(np.clip(0, nodes[_LOW][1], nodes[_HIGH][1]))
+    return corners, EARTH_RADIUS * np.hypot(east * widest_parallel, north)
+
+
+def _curve_positions(centroids: Floats, zone: Integers) -> Integers:
+    """Positions on a Z-shaped curve through the square around each zone."""
+    low, high = np.full((2, zone.max() + 1), np.inf), np.full((2, zone.max() + 1), -np.inf)
+    for axis in range(2):
+        np.minimum.at(low[axis], zone, centroids[axis])
+        np.maximum.at(high[axis], zone, centroids[axis])
+    column, row = (centroids - low[:, zone]) * (65535 / ((high - low).max(axis=0) + 1e-12))[zone]
+    return z_order(column.astype(np.int64), row.astype(np.int64))
+
+
+def z_order(column: Integers, row: Integers) -> Integers:
+    """The bits of two 16-bit numbers, interleaved."""
+    both = np.array([column, row], np.int64)
+    for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
+        both = (both | both << shift) & mask
+    return both[0] | both[1] << 1
 
 
 def bounding_circles(footprint: Footprint) -> tuple[Floats, Floats, Floats]:

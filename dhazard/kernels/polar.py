@@ -20,6 +20,7 @@ class PolarGrid(NamedTuple):
     max_distance: float
     rings: int
     angles: int
+    """2 where direction does not matter: the two then hold the same values."""
 
     @property
     def ring_coordinates(self) -> Floats:

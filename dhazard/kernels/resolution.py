@@ -48,10 +48,10 @@ def zone_refinement(importance: Floats, areas: Floats, sharpness: float) -> Inte
     )
 
 
-def polar_grid(max_distance: float, refinement: int, elliptical: bool) -> PolarGrid:
+def polar_grid(max_distance: float, refinement: int, directed: bool) -> PolarGrid:
     span = (max_distance + NEAR_FIELD) ** 0.25 - NEAR_FIELD**0.25
     steps = max(math.ceil(_RINGS_PER_UNIT * span), 24)
-    if not elliptical:  # With no angles to pay for, more rings cost next to nothing.
+    if not directed:  # With no angles to pay for, more rings cost next to nothing.
         return PolarGrid(max_distance, 4 * refinement * steps + 1, 2)
     return PolarGrid(max_distance, refinement * steps + 1, min(refinement, 4) * _ANGLE_STEPS + 1)
 

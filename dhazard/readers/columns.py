@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 _ALIASES = {
-    "lon": ["longitude", "long", "lng", "经度", "东经"],
-    "lat": ["latitude", "纬度", "北纬"],
+    "lon": ["longitude", "long", "lng", "经度", "东经", "震中经度"],
+    "lat": ["latitude", "纬度", "北纬", "震中纬度"],
     "name": ["名称", "场点"],
     "belt": ["地震带", "地震统计区"],
     "zone": ["潜在震源区", "潜源"],
@@ -15,8 +15,19 @@ _ALIASES = {
     "mmin": ["起算震级", "震级下限"],
     "mmax": ["震级上限"],
     "azimuth": ["方位角"],
-    "magnitude": ["mag", "震级"],
-    "time": ["date", "发震时刻", "日期"],
+    "magnitude": ["mag", "m", "震级"],
+    "magnitudetype": ["magtype", "mtype", "震级类型"],
+    "time": ["datetime", "origintime", "发震时刻", "发震时间", "时间", "时刻"],
+    "date": ["origindate", "发震日期", "日期"],
+    "year": ["yr", "yyyy", "年", "年份"],
+    "month": ["mo", "mon", "月"],
+    "day": ["dy", "日"],
+    "hour": ["hr", "时"],
+    "minute": ["mn", "min", "分"],
+    "second": ["sec", "秒"],
+    "depth": ["focaldepth", "dep", "深度", "震源深度"],
+    "place": ["location", "locationname", "参考位置", "震中位置", "参考地点", "地点"],
+    "eventtype": ["事件类型"],
     "measure": ["imt"],
 }
 _COLUMN_OF_ALIAS = {alias: column for column, aliases in _ALIASES.items() for alias in aliases}
@@ -29,5 +40,5 @@ def plain(text: str) -> str:
 
 def column_key(header: str) -> str:
     """A header without case, blanks, underscores or a unit in brackets, and with aliases resolved."""
-    key = re.sub(r"(?<=.)[(\[].*[)\]]$|[\s_\u200b\ufeff]", "", plain(header).lower())
+    key = re.sub(r"(?<=.)[(\[].*[)\]]$|[\s_\u200b\ufeff#]", "", plain(header).lower())
     return _COLUMN_OF_ALIAS.get(key, key)

@@ -1,4 +1,4 @@
-"""Turn a file, or an object that stands for one, into text; and remember what was read."""
+"""Read a file, or an object that stands for one; and remember what was read."""
 
 import codecs
 import csv
@@ -7,8 +7,10 @@ import io
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from dhazard.findings import Findings, InputError, suggestion
 
@@ -21,10 +23,19 @@ _MARKS = [
 ]
 
 
-class Document(NamedTuple):
+@dataclass(frozen=True)
+class Document:
     name: str
     """What messages call it."""
-    text: str
+    content: bytes
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.content, self.name)
+
+    @property
+    def is_xml(self) -> bool:
+        return self.content[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip().startswith(b"<")
 
 
 class Inputs:
@@ -44,7 +55,7 @@ class Inputs:
             label = name = key
             content = _serialise(reference, key).encode()
         self.hashes[label] = hashlib.sha256(content).hexdigest()
-        return Document(name, decode(content, name))
+        return Document(name, content)
 
 
 def read_bytes(path: Path, key: str) -> bytes:

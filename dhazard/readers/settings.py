@@ -57,6 +57,8 @@ def as_json(value: Any) -> Any:
         return value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, dict) and not isinstance(value.get("type"), str) and len(repr(value)) < 10_000:
+        return {str(key): as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple) and not any(isinstance(item, Mapping) for item in value):
         return [as_json(item) for item in value]
     return "<object>"
@@ -84,7 +86,7 @@ def parse_section(kind: type[SectionType], given: Any, file: str, path: str) -> 
 
 
 def _explain(kind: type[Section], fault: ErrorDetails, file: str, path: str) -> str:
-    keys = [part for part in fault["loc"] if isinstance(part, str)]
+    keys = [part for part in fault["loc"] if isinstance(part, str) and "[" not in part]
     place = ", ".join(filter(None, [file, ".".join(filter(None, [path, *keys]))]))
     if fault["type"] == "extra_forbidden":
         for key in keys[:-1]:

@@ -1,11 +1,9 @@
 """Tables of text, and checked numbers from them."""
 
-import csv
 import difflib
-import io
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,10 +11,8 @@ from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.columns import column_key, plain
 from dhazard.readers.documents import Document
-
-_DELIMITERS = ",;\t，| "
-_TITLE_LINES = 30
-"""How many lines may stand above the header."""
+from dhazard.readers.numbers import parse_angle, parse_number
+from dhazard.readers.rows import Lacking, Rows, read_rows
 
 
 @dataclass
@@ -30,6 +26,10 @@ class Table:
     describe_row: Callable[[int], str]
     findings: Findings
     decimal_comma: bool = False
+    headers: dict[str, str] = field(default_factory=dict)
+    """As they were written, by `column_key`."""
+    repeated: frozenset[str] = frozenset()
+    """Keys that several columns have. That is a fault only if the column is used."""
 
     def __contains__(self, column: str) -> bool:
         return column_key(column) in self.columns
@@ -44,6 +44,8 @@ class Table:
         self.findings.warn(self.place(row), message)
 
     def texts(self, column: str, *, required: bool = True) -> list[str]:
+        if column_key(column) in self.repeated:
+            raise InputError(f"{self.name}: two columns mean '{column}'. Keep one.")
         cells = self.columns.get(column_key(column)) or [""] * self.size
         if required:
             for row, cell in enumerate(cells):
@@ -76,10 +78,11 @@ class Table:
         *,
         default: float | None = None,
         mend: str = "Correct it.",
+        parse: Callable[[str, bool], float] = parse_number,
     ) -> Floats:
         """Finite numbers from `low` to `high`. Blank cells take `default`, or are faults without one."""
         cells = self.texts(column, required=default is None)
-        values = np.array([self._number(cell) for cell in cells], dtype=float)
+        values = np.array([parse(cell, self.decimal_comma) for cell in cells], dtype=float)
         for row in np.flatnonzero(~(np.isfinite(values) & (values >= low) & (values <= high))).tolist():
             if not cells[row]:
                 values[row] = math.nan if default is None else default
@@ -95,7 +98,10 @@ class Table:
     def positions(self) -> tuple[Floats, Floats]:
         """Longitudes and latitudes, in degrees."""
         mend = "Give degrees, not projected coordinates, and check that lon and lat are not swapped."
-        return self.numbers("lon", -360, 360, mend=mend), self.numbers("lat", -90, 90, mend=mend)
+        return (
+            self.numbers("lon", -360, 360, mend=mend, parse=lambda text, comma: parse_angle(text, "EW", comma)),
+            self.numbers("lat", -90, 90, mend=mend, parse=lambda text, comma: parse_angle(text, "NS", comma)),
+        )
 
     def warn_of_misspelling(self, known: Sequence[str]) -> None:
         """Other columns are ignored; but one that resembles an absent known column was probably meant."""
@@ -104,67 +110,44 @@ class Table:
             if near := difflib.get_close_matches(column, keys - self.columns.keys(), n=1, cutoff=0.75):
                 self.findings.warn(self.name, f"'{column}' is ignored. Rename it if you meant '{near[0]}'.")
 
-    def _number(self, cell: str) -> float:
-        if not cell.isascii():
-            cell = plain(cell)
-        try:
-            return math.nan if "_" in cell else float(cell.replace(",", ".") if self.decimal_comma else cell)
-        except ValueError:
-            return math.nan
-
 
 def read_table(document: Document, findings: Findings, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Read delimited text. The header is the first line that holds all `required` columns."""
-    lines = document.text.split("\n", _TITLE_LINES)
-    above, delimiter = _find_header(document.name, lines[:_TITLE_LINES], required)
-    body = "\n".join(lines[above:])
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, line_numbers = [], []
-    try:
-        headers = [column_key(header) for header in next(reader)]
-        width = max(index for index, header in enumerate(headers) if header) + 1
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            if not any(cells):
-                continue
-            if len(cells) < width or any(cells[width:]):
-                findings.fault(
-                    f"{document.name}, line {above + reader.line_num}",
-                    f"the header has {width} cells, but this row has {len(cells)}. "
-                    "Check for a cut-off row, a decimal comma or a stray separator.",
-                )
-                continue
-            rows.append(cells)
-            line_numbers.append(above + reader.line_num)
-    except csv.Error as error:
-        raise InputError(
-            f"{document.name}, line {above + reader.line_num}: {error}. Check the quotation marks."
-        ) from None
-    if repeated := sorted({header for header in headers if header and headers.count(header) > 1}):
-        raise InputError(f"{document.name}, line {above + 1}: two columns mean '{repeated[0]}'. Keep one.")
-    if not rows:
-        raise InputError(f"{document.name}: there is no usable row under the header. Add the data.")
-    columns = {header: [row[index] for row in rows] for index, header in enumerate(headers) if header}
-    table = Table(
-        document.name, columns, len(rows), lambda row: f"line {line_numbers[row]}", findings, delimiter != ","
-    )
+    """Read delimited text or a workbook. The header is the first row that holds all `required` columns."""
+    table = table_of(document.name, read_rows(document, lacking_any_of(required)), findings)
     table.warn_of_misspelling([*required, *optional])
     return table
 
 
-def _find_header(name: str, lines: list[str], required: Sequence[str]) -> tuple[int, str]:
-    """The number of lines above the header, and the delimiter."""
-    nearest = (0, list(required))
-    for index, line in enumerate(lines):
-        for delimiter in _DELIMITERS:
-            headers = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
-            keys = {column_key(header) for header in headers}
-            missing = [column for column in required if column_key(column) not in keys]
-            if not missing and len(headers) > 1:
-                return index, delimiter
-            if len(missing) < len(nearest[1]):
-                nearest = (index, missing)
-    raise InputError(
-        f"{name}, line {nearest[0] + 1}: the header lacks {', '.join(nearest[1]) or 'further columns'}. "
-        f"Start the table with a row that names its columns, among them {', '.join(required)}."
+def lacking_any_of(required: Sequence[str]) -> Lacking:
+    return lambda keys: [column for column in required if column_key(column) not in keys]
+
+
+def table_of(name: str, rows: Rows, findings: Findings) -> Table:
+    keys = [column_key(header) for header in rows.header]
+    width = max(index for index, key in enumerate(keys) if key) + 1
+    kept, numbers = [], []
+    for number, raw in rows.body:
+        cells = [cell.strip() for cell in raw]
+        if not any(cells):
+            continue
+        if len(cells) < width or any(cells[width:]):
+            findings.fault(
+                f"{name}, {rows.unit} {number}",
+                f"the header has {width} cells, but this row has {len(cells)}. "
+                "Check for a cut-off row, a decimal comma or a stray separator.",
+            )
+            continue
+        kept.append(cells)
+        numbers.append(number)
+    if not kept:
+        raise InputError(f"{name}: there is no usable row under the header. Add the data.")
+    return Table(
+        name,
+        {key: [row[index] for row in kept] for index, key in enumerate(keys) if key},
+        len(kept),
+        lambda row: f"{rows.unit} {numbers[row]}",
+        findings,
+        rows.decimal_comma,
+        dict(zip(keys, rows.header, strict=True)),
+        frozenset(key for key in keys if keys.count(key) > 1),
     )

@@ -21,13 +21,13 @@ _SERIES = (
 
 
 def hazard_edges(values: Floats, linear: bool) -> Floats:
-    """Class limits from the finest round series whose highest dozen span the positive values."""
+    """Class limits from the finest round series whose highest dozen span most of the positive values."""
     values = values[values > 0] if (values > 0).any() else np.array([1.0])
     for step, mantissas in _SERIES:
         candidates = np.arange(0, 21, step) if linear else np.outer(10.0 ** np.arange(-20, 9), mantissas).ravel()
         first = max(int(np.searchsorted(candidates, values.min(), side="right")) - 1, 0)
         last = int(np.searchsorted(candidates, values.max(), side="right"))
-        if last - first <= _MOST_CLASSES:
+        if last - np.searchsorted(candidates, np.quantile(values, 0.2)) < _MOST_CLASSES:
             break
     return candidates[max(min(first, last - 2), last - _MOST_CLASSES, 0) : last + 1]
 

@@ -35,13 +35,19 @@ class MapFrame:
         longitude, latitude = sites["lon"].to_numpy(), sites["lat"].to_numpy()
         self.is_field = "lon" in sites.dims and min(longitude.size, latitude.size) > 1
         if "lon" not in sites.dims:
-            longitude = longitude[0] + (longitude - longitude[0] + 180) % 360 - 180
+            # The map is cut open in the widest gap between the points.
+            around = np.sort(longitude % 360)
+            west = around[(np.diff(around, append=around[0] + 360).argmax() + 1) % around.size]
+            longitude = west + (longitude % 360 - west) % 360
         self.longitude, self.latitude = longitude, latitude
         self.west, self.east = self._limits(longitude)
+        self.east = min(self.east, self.west + 359.9)
         self.south, self.north = np.clip(self._limits(latitude), -90, 90).tolist()
         self.middle = (self.west + self.east) / 2
         kind = "laea" if self.east - self.west < 150 else "eqearth"
-        self._projection = pyproj.Proj(proj=kind, lon_0=self.middle, lat_0=(self.south + self.north) / 2, R=6371)
+        self._projection = pyproj.Proj(
+            proj=kind, lon_0=(self.middle + 180) % 360 - 180, lat_0=(self.south + self.north) / 2, R=6371
+        )
         side, west, east, south, north = np.linspace(0, 1, 60), self.west, self.east, self.south, self.north
         across, up = west + side * (east - west), south + side * (north - south)
         self._outline = np.column_stack(
@@ -57,7 +63,9 @@ class MapFrame:
         return float(values.min() - margin), float(values.max() + margin)
 
     def project(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
-        return self._projection(np.asarray(longitude, float), np.clip(np.asarray(latitude, float), -90, 90))
+        return self._projection(
+            (np.asarray(longitude, float) + 180) % 360 - 180, np.clip(np.asarray(latitude, float), -90, 90)
+        )
 
     def figure(self, rows: int, columns: int, title: str) -> tuple["Figure", Any]:
         """A figure with panels (row, column), each with its frame and graticule."""
@@ -66,10 +74,11 @@ class MapFrame:
         figure = new_figure((_PANEL_INCHES + 0.5) * columns + 1, (inches + 0.7) * rows + 0.8, title)
         panels = figure.subplots(rows, columns, squeeze=False)
         for axes in panels.flat:
-            self._draw_frame(axes)
+            self.draw(axes)
         return figure, panels
 
-    def _draw_frame(self, axes: "Axes") -> None:
+    def draw(self, axes: "Axes") -> None:
+        """Turn axes into an empty map."""
         from matplotlib.patches import Polygon
         from matplotlib.ticker import MaxNLocator
 

@@ -12,6 +12,7 @@ from dhazard.engine.layout import FORMAT_VERSION
 from dhazard.engine.store import store_attributes
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
+from dhazard.kernels.sphere import great_circle_distance
 
 
 def open_results(store: str | os.PathLike[str]) -> xr.DataTree:
@@ -42,12 +43,12 @@ def pick_statistic(dataset: xr.Dataset, stat: str) -> xr.Dataset:
     return dataset.isel(stat=known.index(stat))
 
 
-def maps_at(dataset: xr.Dataset, poes: Sequence[float] = ()) -> xr.Dataset:
-    """`hazard_map` and `map_flag` for any probabilities, lazily: stored ones as they are, others from the curves."""
+def maps_at(dataset: xr.Dataset, poes: Sequence[float] = (), stored: bool = True) -> xr.Dataset:
+    """`hazard_map` and `map_flag` for any probabilities, lazily: `stored` ones as they are, others from the curves."""
     if wrong := [poe for poe in poes if not 0 < poe < 1]:
         raise InputError(f"--poe: {wrong[0]:g} is no probability. Give a fraction, such as 0.1 for 10 %.")
     poes = list(dict.fromkeys(poes)) or dataset["poe"].to_numpy().tolist()
-    if set(poes) <= set(dataset["poe"].to_numpy().tolist()):
+    if stored and set(poes) <= set(dataset["poe"].to_numpy().tolist()):
         return dataset[["hazard_map", "map_flag"]].sel(poe=poes)
     levels, targets = dataset["level"].to_numpy(), target_rates(np.array(poes), dataset.attrs["years"])
     logarithmic = dataset["level"].attrs["units"] != "1"
@@ -66,4 +67,24 @@ def maps_at(dataset: xr.Dataset, poes: Sequence[float] = ()) -> xr.Dataset:
         for name, values in zip(("hazard_map", "map_flag"), both, strict=True)
     }
     labels = {name: coordinate for name, coordinate in dataset["hazard_map"].coords.items() if name != "poe"}
-    return xr.Dataset(variables, attrs=dataset.attrs).assign_coords(labels, poe=("poe", poes, dataset["poe"].attrs))
+    return xr.Dataset(variables, attrs=dataset.attrs).assign_coords(
+        labels | {"poe": ("poe", poes, dataset["poe"].attrs)}
+    )
+
+
+def nearest_site(dataset: xr.Dataset, longitude: float, latitude: float) -> xr.Dataset:
+    """The site nearest to a point, which must lie among the sites."""
+    lon, lat = dataset["lon"].to_numpy(), dataset["lat"].to_numpy()
+    if "site" in dataset.dims:
+        site, allowed = dataset.isel(site=int(great_circle_distance(lon, lat, longitude, latitude).argmin())), 0.1
+    else:
+        site = dataset.isel(
+            lon=int(np.abs((lon - longitude + 180) % 360 - 180).argmin()), lat=int(np.abs(lat - latitude).argmin())
+        )
+        allowed = max([0.1, *np.diff(lon[:2]), *np.diff(lat[:2])])
+    gap = float(great_circle_distance(float(site["lon"]), float(site["lat"]), longitude, latitude))
+    if not gap <= 112 * allowed:
+        raise InputError(
+            f"site: the store has no site near ({longitude:g}, {latitude:g}); the nearest is {gap:,.0f} km off."
+        )
+    return site

@@ -39,7 +39,7 @@ def footprint_of(outlines: Sequence[BaseGeometry]) -> tuple[Footprint, Floats]:
     areas = spherical_areas(triangles)
     zone_areas = np.bincount(zone, areas).astype(float)
     solid = areas > 1e-14 * zone_areas[zone]
-    return build_footprint(np.radians(origins), triangles[solid], zone[solid]), zone_areas
+    return build_footprint(np.radians(origins), triangles[solid], zone[solid], areas[solid]), zone_areas
 
 
 def _compact_pieces(shape: BaseGeometry) -> Iterator[BaseGeometry]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Protocol
 
+import numpy as np
 from pydantic import BeforeValidator, Field
 
 from dhazard.arrays import Booleans, Floats
@@ -31,7 +32,7 @@ class Seismicity:
     shares: Floats
     """(zone, bin) the part of each bin's rate that falls in each zone."""
     azimuths: Floats
-    """(zone, 2) of the long axis, in degrees clockwise from north."""
+    """(zone, 2) of the long axis, in degrees clockwise from north; all NaN for every direction equally."""
     second_weights: Floats
     """(zone,) the weight of the second azimuth."""
     has_second: Booleans
@@ -39,6 +40,11 @@ class Seismicity:
     relation: Relation
     depths: tuple[float, ...]
     """Km, equally likely. They matter only to relations that use rupture distance."""
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether shaking depends on the direction to the site."""
+        return self.relation.elliptical and not np.isnan(self.azimuths).any()
 
 
 @dataclass(frozen=True)
@@ -92,5 +98,5 @@ class SourceSettings(Section):
     )
 
     @abstractmethod
-    def load(self, inputs: Inputs, place: str) -> Sequence[Belt]:
+    def load(self, name: str, inputs: Inputs, place: str) -> Sequence[Belt]:
         """Read the source's files. Faults go to `inputs.findings`, or are raised; `place` names the table."""

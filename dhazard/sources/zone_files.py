@@ -53,7 +53,7 @@ class ZoneSettings(SourceSettings):
     background: Annotated[list[str], BeforeValidator(listed)] = Field([])
     azimuth_from: Literal["north", "east"] = "north"
 
-    def load(self, inputs: Inputs, place: str) -> list[Belt]:
+    def load(self, name: str, inputs: Inputs, place: str) -> list[Belt]:
         findings = inputs.findings
         belts = zones = shares = None
         with findings.collecting():
@@ -70,9 +70,9 @@ class ZoneSettings(SourceSettings):
             shares = None  # Sums over a faulty table would only repeat its faults.
         if not (belts and zones):
             return []
-        for row, name in enumerate(zones.belts):
-            if name and name not in belts.names:
-                zones.table.fault(row, f"{belts.table.name} has no belt '{name}'. {suggestion(name, belts.names)}")
+        for row, belt in enumerate(zones.belts):
+            if belt and belt not in belts.names:
+                zones.table.fault(row, f"{belts.table.name} has no belt '{belt}'. {suggestion(belt, belts.names)}")
         shares = shares or ClassShares.by_area(len(zones.names))
         assembled = (self._assemble(row, belts, zones, shares, shares_name) for row in range(len(belts.names)))
         return [belt for belt in assembled if belt]

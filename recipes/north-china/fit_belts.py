@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry import shape
 
-from dhazard.catalog import decluster, read_catalog, weichert
+from dhazard.catalog import decluster, fit_recurrence, read_catalog
 
 HERE = Path(__file__).parent
 COMPLETENESS = [(1980, 4.5), (1973, 5.0), (1920, 6.0), (1500, 7.0), (1300, 8.0)]
@@ -27,7 +27,7 @@ for belt, zones in belts.items():
     mmax = max(zone["mmax"] for zone in zones)
     inside = np.any([zone["events"] for zone in zones], axis=0)
     # Only the background has events above its mmax. The README says what leaving them out means.
-    fit = weichert(events[inside & (events.magnitude <= mmax)], COMPLETENESS, END, mmin=4, mmax=mmax, name=belt)
+    fit = fit_recurrence(events[inside & (events.magnitude <= mmax)], COMPLETENESS, END, mmin=4, mmax=mmax, name=belt)
     belt_rows.append(
         f"{belt},{fit.b:.3f},{fit.rate:.3f},4,{mmax:g},{fit.b_error:.3f},{fit.rate_error:.3f},{fit.events}"
     )

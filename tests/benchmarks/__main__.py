@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import Bench
 
-NAMES = ["national", "sweep"]
+NAMES = ["national", "sweep", "smoothed"]
 
 with tempfile.TemporaryDirectory() as scratch:
     bench = Bench(Path(scratch))

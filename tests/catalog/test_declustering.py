@@ -43,3 +43,13 @@ def test_the_fast_search_agrees_with_comparing_every_pair(seed):
             distance, _ = reference.distance_and_bearing(lon[event], lat[event], lon, lat)
             free &= (distance > radius[event]) | (np.abs(day - day[event]) > days[event])
     assert_array_equal(decluster(catalog).time, catalog.time[main])
+
+
+@pytest.mark.parametrize(
+    ("windows", "radius"), [("china-0.41", 10 ** (0.41 * 7 - 1.25)), ("china-0.48", 10 ** (0.48 * 7 - 1.57))]
+)
+def test_chinese_windows_reach_their_radius_and_only_forward(windows, radius):
+    times = np.array(["2000-06-01", "2000-05-01", "2000-07-01", "2000-07-01"], "datetime64[s]")
+    north = np.array([0, 0, 0.99, -1.01]) * radius / reference.KM_PER_DEGREE
+    catalog = Catalog(times, np.zeros(4), north, np.array([7, 4.1, 4.2, 4.3]))
+    assert decluster(catalog, windows).magnitude.tolist() == [7, 4.1, 4.3]

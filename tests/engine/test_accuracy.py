@@ -22,7 +22,7 @@ from tests.helpers import (
 )
 
 
-@pytest.mark.parametrize("case", ["ellipse", "peer-area"])
+@pytest.mark.parametrize("case", ["ellipse", "peer-area", "smoothed"])
 def test_cases(case):
     assert_matches_file(dhazard.hazard(DATA / case / "job.toml"), DATA / case / "expected.csv")
 

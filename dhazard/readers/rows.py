@@ -1,0 +1,123 @@
+"""Rows of cells, from the header down, out of delimited text or a workbook."""
+
+import csv
+import datetime
+import io
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from dhazard.findings import InputError
+from dhazard.readers.columns import column_key
+from dhazard.readers.documents import Document
+
+Lacking = Callable[[set[str]], list[str]]
+"""Given the keys of a row, the columns that it lacks to be the header."""
+Sheet = tuple[str, list[list[str]]]
+
+_DELIMITERS = ",;\t，；| "
+_TITLE_LINES = 200
+"""How many lines may stand above the header."""
+
+
+class Rows(NamedTuple):
+    header: list[str]
+    body: Iterator[tuple[int, list[str]]]
+    """Each with its line or row number."""
+    unit: str
+    """What a number counts: "line", or "sheet 'A', row"."""
+    decimal_comma: bool
+
+
+class NoHeader(InputError):
+    pass
+
+
+def read_rows(document: Document, lacking: Lacking) -> Rows:
+    """The header is the first row, on the first sheet, that lacks nothing."""
+    nearest: tuple[str, list[str]] = ("line 1", lacking(set()))
+    for unit, number, cells, open_rows in _candidates(document):
+        missing = lacking({column_key(cell) for cell in cells})
+        if not missing and len(cells) > 1:
+            return open_rows()
+        if 0 < len(missing) < len(nearest[1]):
+            nearest = (f"{unit} {number}", missing)
+    raise NoHeader(
+        f"{document.name}, {nearest[0]}: the header lacks {', '.join(nearest[1])}. "
+        f"Start the table with a row that names its columns, among them {', '.join(lacking(set()))}."
+    )
+
+
+def _candidates(document: Document) -> Iterator[tuple[str, int, list[str], Callable[[], Rows]]]:
+    """Each row that might be the header, with a function that reads on from it."""
+    if (sheets := read_sheets(document)) is not None:
+        for name, rows in sheets:
+            unit = f"sheet '{name}', row"
+            for at, cells in enumerate(rows[:_TITLE_LINES], 1):
+                yield unit, at, cells, lambda: Rows(cells, enumerate(rows[at:], at + 1), unit, True)  # noqa: B023
+        return
+    lines = document.text.split("\n", _TITLE_LINES)
+    for above, line in enumerate(lines[:_TITLE_LINES]):
+        for delimiter in (each for each in _DELIMITERS if each in line):
+            cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+            yield "line", above + 1, cells, lambda: _delimited(document.name, lines, above, delimiter)  # noqa: B023
+
+
+def _delimited(name: str, lines: list[str], above: int, delimiter: str) -> Rows:
+    text = "\n".join(lines[above:])
+    if delimiter == " ":
+        text = text.replace("\t", " ").replace("\u3000", " ").removeprefix("#")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+
+    def numbered() -> Iterator[tuple[int, list[str]]]:
+        try:
+            for cells in reader:
+                yield above + reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(f"{name}, line {above + reader.line_num}: {error}. Check the quotation marks.") from None
+
+    rows = numbered()
+    return Rows(next(rows)[1], rows, "line", delimiter != ",")
+
+
+def read_sheets(document: Document) -> list[Sheet] | None:
+    """The sheets of an Excel or OpenDocument workbook, whatever its name ends in. None for other files."""
+    if document.is_xml:
+        return _spreadsheet_ml(document)
+    if not document.content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        return None
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
+        sheets = [(name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in book.sheet_names]
+    except CalamineError as error:
+        raise InputError(
+            f"{document.name}: the workbook cannot be read ({error}). Save it again as xlsx or CSV."
+        ) from None
+    return [(name, [[_cell_text(cell) for cell in row] for row in rows]) for name, rows in sheets]
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)
+
+
+def _spreadsheet_ml(document: Document) -> list[Sheet]:
+    """Excel 2003's XML, which the China data centre exports under the name .xls."""
+    from dhazard.readers.markup import read_xml
+
+    sheets = []
+    for sheet in read_xml(document).iter("Worksheet"):
+        rows: list[list[str]] = []
+        for row in sheet.iter("Row"):
+            rows.append([])
+            for cell in row.iter("Cell"):
+                if (index := cell.get("Index", "")).isdecimal() and len(index) < 5:
+                    rows[-1] += [""] * (int(index) - 1 - len(rows[-1]))
+                rows[-1].append("" if (data := cell.find("Data")) is None else "".join(data.itertext()))
+        width = max(map(len, rows), default=0)
+        sheets.append((sheet.get("Name", ""), [row + [""] * (width - len(row)) for row in rows]))
+    if not sheets:
+        raise InputError(f"{document.name}: this is XML or HTML, but no workbook. Save the table as xlsx or CSV.")
+    return sheets

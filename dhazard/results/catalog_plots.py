@@ -1,0 +1,109 @@
+"""The pictures of a catalogue that a seismologist checks first."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from dhazard.catalog import Catalog, Recurrence
+from dhazard.catalog.completeness import SLACK, Completeness, Periods
+from dhazard.catalog.magnitudes import GutenbergRichter
+from dhazard.catalog.stepp import CLASS_WIDTH
+from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
+from dhazard.results.map_frame import MapFrame
+from dhazard.results.overlays import draw_epicentres
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@drawing
+def plot_catalog(catalog: Catalog, completeness: Periods = (), end: float | None = None, title: str = "") -> "Figure":
+    """Epicentres, magnitude against time with the completeness periods, Stepp's plot, and the strain released."""
+    year = catalog.year
+    end = math.floor(year.max()) + 1 if end is None else end
+    figure = new_figure(13, 9, title)
+    (places, times), (steadiness, strain) = figure.subplots(2, 2)
+    frame = MapFrame(xr.Dataset(coords={"lon": ("site", catalog.longitude), "lat": ("site", catalog.latitude)}))
+    frame.draw(places)
+    draw_epicentres(frame, places, catalog)
+    places.set_title(f"{len(catalog):,} epicentres, M {catalog.magnitude.min():g} to {catalog.magnitude.max():g}")
+
+    times.plot(year, catalog.magnitude, ".", markersize=5 if len(catalog) < 1000 else 1.5, alpha=0.6, rasterized=True)
+    if len(completeness):
+        periods = Completeness.of(completeness, end)
+        steps = np.r_[end, periods.years.repeat(2)], np.r_[periods.magnitudes.repeat(2), catalog.magnitude.max()]
+        times.plot(*steps, color=COLOURS[1], label="complete above")
+        times.legend(loc="lower left")
+    times.set(xlabel="Year", ylabel="Magnitude", title="Magnitude against time")
+    _draw_stepp(steadiness, catalog[year < end], end)
+
+    order = np.argsort(year)
+    strain.step(year[order], np.cumsum(10 ** (0.75 * catalog.magnitude[order] + 2.4 - 8)), where="post")
+    strain.set(xlabel="Year", ylabel="Sum of √energy (10⁸ √J)", title="Cumulative strain release")
+    return figure
+
+
+def _draw_stepp(axes: "Axes", catalog: Catalog, end: float) -> None:
+    from matplotlib import colormaps
+
+    age = end - catalog.year
+    spans = np.geomspace(1, max(age.max(initial=0), 2), 40)
+    classes = np.floor((catalog.magnitude + SLACK) / CLASS_WIDTH) * CLASS_WIDTH
+    shown = [low for low in np.unique(classes) if (classes == low).sum() >= 5]
+    for low, colour in zip(shown, colormaps["viridis"](np.linspace(0, 0.9, len(shown))), strict=True):
+        counts = np.searchsorted(np.sort(age[classes == low]), spans, side="right")
+        axes.plot(
+            spans[counts > 0],
+            (np.sqrt(counts) / spans)[counts > 0],
+            ".-",
+            color=colour,
+            linewidth=0.8,
+            label=f"M {low:g}",
+        )
+    axes.plot(
+        spans,
+        math.sqrt(max((age < 1).sum(), 1)) * 2 / np.sqrt(spans),
+        "k--",
+        linewidth=0.8,
+        label="slope while complete",
+    )
+    log_axes(axes, "xy")
+    axes.legend(ncols=3, fontsize=7, loc="lower left")
+    axes.set(xlabel=f"Years before {end:g}", ylabel="Error of the mean annual rate", title="Completeness (Stepp)")
+
+
+@drawing
+def plot_recurrence(fits: Mapping[str, Recurrence]) -> "Figure":
+    """For each named fit: the observed annual rates at and above each magnitude, and the fitted law."""
+    columns = min(len(fits), 3)
+    rows = math.ceil(len(fits) / columns)
+    figure = new_figure(1 + 4.2 * columns, 0.4 + 3.6 * rows)
+    for index, (name, fit) in enumerate(fits.items()):
+        axes, (events, periods) = figure.add_subplot(rows, columns, index + 1), fit._sample
+        lows = np.unique(np.floor(10 * events.magnitude + SLACK)) / 10
+        weights = (events.magnitude + SLACK >= lows[:, None]) / periods.duration(events.magnitude)
+        axes.errorbar(
+            lows,
+            weights.sum(axis=1),
+            0.999 * np.sqrt((weights**2).sum(axis=1)),
+            fmt="o",
+            markersize=3,
+            linewidth=0.6,
+            label="observed",
+        )
+        magnitudes = np.linspace(fit.mmin, fit.mmax - 0.05, 100)
+        fitted = fit.rate * GutenbergRichter(fit.b, 1, fit.mmin, fit.mmax).part_between(magnitudes, fit.mmax)
+        axes.plot(
+            magnitudes,
+            fitted,
+            label=f"b = {fit.b:.2f} ± {fit.b_error:.2f}\nrate = {fit.rate:.3g} ± {fit.rate_error:.2g}",
+        )
+        log_axes(axes, "y")
+        axes.set_ylim(min(fitted[-1], weights.sum(axis=1)[-1]) / 2, None)
+        axes.set(xlabel="Magnitude", ylabel="Earthquakes a year, at or above", title=f"{name}: {fit.events:,} events")
+        axes.legend(loc="upper right")
+    return figure

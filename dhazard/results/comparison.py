@@ -1,0 +1,86 @@
+"""Compare two hazard models: two stores, or two values of a branch set in one."""
+
+import numpy as np
+import xarray as xr
+
+from dhazard.findings import InputError, suggestion
+from dhazard.results.opening import maps_at, open_results, pick_measure, pick_statistic
+from dhazard.results.overlays import PathLike
+
+
+def compare(
+    first: PathLike,
+    second: PathLike | None = None,
+    *,
+    branch_set: str | None = None,
+    measure: str | None = None,
+    poe: float | None = None,
+    stat: str = "mean",
+) -> xr.Dataset:
+    """One map of two models, lazily: by default that of the first measure and poe of `first`.
+
+    Give two stores on the same sites and levels; or one that kept its branches, and a `branch_set` with two values,
+    each of which then stands for the weighted mean of its branches.
+
+    `hazard_map` and `hazard_curve` run along `model`. `difference` is the second map less the first.
+    """
+    if (second is None) == (branch_set is None):
+        raise InputError("compare: there are not two models. Give a second store, or --set, but not both.")
+    results = open_results(first)
+    dataset = pick_measure(results, measure or results.attrs["measures"][0])
+    if second is None:
+        models = _by_value(dataset, str(branch_set), stat)
+    else:
+        other = pick_measure(open_results(second), dataset.attrs["measure"])
+        _check_alike(dataset, other, str(second))
+        titles = [each.attrs["title"] for each in (dataset, other)]
+        names = titles if all(titles) and titles[0] != titles[1] else [f"1: {first}", f"2: {second}"]
+        models = {name: pick_statistic(each, stat) for name, each in zip(names, (dataset, other), strict=True)}
+    poe = float(dataset["poe"][0]) if poe is None else poe
+    parts = [
+        maps_at(model, [poe], stored=second is not None)
+        .isel(poe=0)
+        .assign(hazard_curve=model["hazard_curve"])
+        .drop_vars("stat")
+        for model in models.values()
+    ]
+    both = xr.concat(parts, "model", coords="minimal", compat="override", join="override").assign_coords(
+        model=list(models)
+    )
+    difference = both["hazard_map"].isel(model=1, drop=True) - both["hazard_map"].isel(model=0, drop=True)
+    title = results.attrs["title"] if second is None else ""
+    return both.assign(difference=difference.assign_attrs(units=both["hazard_map"].attrs["units"])).assign_attrs(
+        title=title
+    )
+
+
+def _check_alike(first: xr.Dataset, second: xr.Dataset, name: str) -> None:
+    for key, what in (("lon", "sites"), ("lat", "sites"), ("level", "levels")):
+        if (
+            first[key].dims != second[key].dims
+            or first[key].shape != second[key].shape
+            or not np.allclose(first[key], second[key], 1e-9, 0)
+        ):
+            raise InputError(f"{name}: its {what} differ from those of the first store. Run both jobs on the same.")
+    if first.attrs["years"] != second.attrs["years"]:
+        raise InputError(f"{name}: its years differ from those of the first store. Run both jobs with the same.")
+
+
+def _by_value(dataset: xr.Dataset, name: str, stat: str) -> dict[str, xr.Dataset]:
+    if "branch_curve" not in dataset:
+        raise InputError("--set: the store has no branches. Run the job with branches = true under [output].")
+    sets = [str(key) for key in dataset.coords if dataset[key].dims == ("branch",) and key not in ("branch", "weight")]
+    if name not in sets:
+        raise InputError(f"--set: the store has no set '{name}' that all belts share. {suggestion(name, sets)}")
+    labels, weights = dataset[name].to_numpy(), dataset["weight"].to_numpy()
+    values = list(dict.fromkeys(labels[weights > 0].tolist()))
+    if len(values) != 2 or stat != "mean":
+        raise InputError(
+            f"--set: '{name}' has {len(values)} values with weight. Only the means of two can be compared."
+        )
+    models, mean = {}, pick_statistic(dataset, "mean")
+    for value in values:
+        own = xr.DataArray((labels == value) * weights / weights[labels == value].sum(), dims="branch")
+        curves = (dataset["branch_curve"] * own).sum("branch", skipna=False)
+        models[value if isinstance(value, str) else f"{name} = {value:g}"] = mean.assign(hazard_curve=curves)
+    return models

@@ -1,0 +1,82 @@
+"""Gridded seismicity as a belt: each cell is a uniform zone."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dhazard.arrays import Floats
+from dhazard.attenuation.relations import Relation
+from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
+from dhazard.kernels.footprint import Footprint, build_footprint
+from dhazard.kernels.smoothing import CellGrid
+from dhazard.kernels.sphere import spherical_areas
+from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
+
+_TWO_HALVES = np.array([[[-1, -1], [1, -1], [1, 1]], [[-1, -1], [1, 1], [-1, 1]]]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class GriddedBelt:
+    """One map of rates, and a Gutenberg-Richter law; or a map for each magnitude bin, and no law."""
+
+    name: str
+    grid: CellGrid
+    law: GutenbergRichter
+    """Where each bin has its own map, this only carries mmin, mmax and the changes to b."""
+    magnitude_step: float
+    maps: Callable[[Floats], Floats]
+    """For the bins' edges: the annual rates (1 or bin, row, column)."""
+    by_bin: bool
+    azimuth: float | None
+    relation: Relation
+    depths: tuple[float, ...]
+    _footprints: dict[object, tuple[Floats, Footprint, Floats]] = field(default_factory=dict)
+
+    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+        law, plain = variation.applied_to(self.law), Variation(mmax_shift=variation.mmax_shift).applied_to(self.law)
+        edges = bin_edges(law.mmin, law.mmax, self.magnitude_step)
+        if (key := law.mmax if self.by_bin else None) not in self._footprints:
+            maps = self.maps(edges)
+            totals = maps.sum(axis=(1, 2))
+            self._footprints[key] = (totals, *_footprint(self.grid, maps[totals > 0]))
+        totals, footprint, areas = self._footprints[key]
+        zones, shares, rates = (
+            [self.name],
+            np.ones((1, edges.size - 1)),
+            totals[0] * law.bin_rates(edges) / self.law.rate,
+        )
+        if self.by_bin:
+            held = np.flatnonzero(totals)
+            zones, shares = [f"M {edges[index]:g}-{edges[index + 1]:g}" for index in held], np.eye(totals.size)[held]
+            rates = totals * law.bin_rates(edges) / plain.bin_rates(edges)
+            if variation.b_shifts:
+                above = np.clip((edges[1:] - (variation.b_shifts[-1][1] or law.mmin)) / np.diff(edges), 0, 1)
+                rates *= totals @ above / (rates @ above) if rates @ above else 1
+        azimuths = np.full((len(zones), 2), math.nan if self.azimuth is None else self.azimuth)
+        none = np.zeros(len(zones))
+        return Seismicity(
+            zones, footprint, areas, edges, rates, shares, azimuths, none, none > 0, self.relation, self.depths
+        )
+
+    def rate_grid(self) -> tuple[Floats, Floats]:
+        """The bins' edges, and annual rates (bin, row, column)."""
+        edges = bin_edges(self.law.mmin, self.law.mmax, self.magnitude_step)
+        factors = np.ones(1) if self.by_bin else self.law.bin_rates(edges) / self.law.rate
+        return edges, self.maps(edges) * factors[:, None, None]
+
+
+def _footprint(grid: CellGrid, maps: Floats) -> tuple[Footprint, Floats]:
+    """A zone for each map, and the area over which each is in effect spread."""
+    zone, row, column = np.nonzero(maps > 1e-12 * maps.max(axis=(1, 2), keepdims=True))
+    centres = np.column_stack([grid.step * column, grid.latitude[row]])
+    triangles = (centres[:, None, None] + grid.step * _TWO_HALVES).reshape(-1, 3, 2)
+    triangles[..., 1] = np.clip(triangles[..., 1], -90, 90)
+    triangles = np.radians(triangles)
+    halves = spherical_areas(triangles).reshape(-1, 2)
+    weights = (maps[zone, row, column] / halves.sum(axis=1))[:, None] * halves
+    footprint = build_footprint(
+        np.full(len(maps), np.radians(grid.longitude[0])), triangles, zone.repeat(2), weights.ravel()
+    )
+    return footprint, maps.sum(axis=(1, 2)) ** 2 / (maps**2 / grid.areas).sum(axis=(1, 2))

@@ -1,0 +1,90 @@
+"""The smoothing methods that Peng et al. (2011) review, each from counts in cells to smoothed counts."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from dhazard.arrays import Floats
+from dhazard.kernels.smoothing import CellGrid
+from dhazard.kernels.sphere import unit_vectors
+
+Smoother = Callable[[Floats], Floats]
+
+CANDIDATE_DISTANCES = (5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 200, 300)
+"""Km, among which likelihood chooses."""
+_SURPRISE = 0.01
+"""The part of a forecast that is spread evenly, so that one event in an empty place does not rule it out."""
+
+
+def frankel(grid: CellGrid, counts: Floats, distance: float, radius: float | None = None) -> Floats:
+    """Frankel (1995): weights exp(-(d / distance)²), by default out to three times `distance`."""
+    return grid.average(counts, lambda d: np.exp(-((d / distance) ** 2)), radius or 3 * distance)
+
+
+def exponential(grid: CellGrid, counts: Floats, distance: float, radius: float | None = None) -> Floats:
+    """After Cao et al. (1996): weights exp(-d / distance), by default out to seven times `distance`."""
+    return grid.average(counts, lambda d: np.exp(-d / distance), radius or 7 * distance)
+
+
+def power_law(grid: CellGrid, counts: Floats, distance: float, exponent: float, radius: float | None = None) -> Floats:
+    """After Cao et al. (1996): weights (1 + d / distance)^-exponent, by default out to ten times `distance`."""
+    return grid.average(counts, lambda d: (1 + d / distance) ** -exponent, radius or 10 * distance)
+
+
+def lapajne(
+    grid: CellGrid, counts: Floats, location_error: float, length: float, width: float, strikes: Floats | None
+) -> Floats:
+    """Lapajne et al. (2003): a circle for the error of the epicentres, then an ellipse along the local strike.
+
+    The circle reaches out to `location_error`. The ellipse's correlation distances are half the `length` of the
+    supposed fault and half the `width` of its structure. Without `strikes` it is the circle of equal area.
+    """
+    if location_error:
+        counts = grid.spread(counts, lambda d: np.exp(-((3 * d / location_error) ** 2)), location_error)
+    along = length / 2 if strikes is not None else math.sqrt(length * width) / 2
+    stretch = length / width if strikes is not None else 1
+    return grid.spread(counts, lambda d: np.exp(-((d / along) ** 2)), 3 * along, stretch, strikes)
+
+
+def uniform(grid: CellGrid, counts: Floats) -> Floats:
+    return counts.sum() * grid.areas / grid.areas.sum()
+
+
+def favouring(smoother: Smoother, weights: Floats) -> Smoother:
+    """After Xu (2003): each event goes to the cells around it in proportion to the kernel times their `weights`."""
+    around = smoother(weights) / smoother(np.ones(weights.shape))
+
+    def smooth(counts: Floats) -> Floats:
+        favoured = weights * smoother(counts / around)
+        return favoured * smoother(counts).sum() / favoured.sum()
+
+    return smooth
+
+
+def likeliest_distance(
+    grid: CellGrid, smooth: Callable[[Floats, float], Floats], earlier: Floats, later: Floats
+) -> float:
+    """The distance with which the `earlier` counts best foretell where the `later` ones lie."""
+    scores = []
+    for distance in CANDIDATE_DISTANCES:
+        smoothed = smooth(earlier, distance)
+        forecast = (1 - _SURPRISE) * smoothed / smoothed.sum() + _SURPRISE * grid.areas / grid.areas.sum()
+        scores.append((later * np.log(forecast)).sum())
+    return CANDIDATE_DISTANCES[int(np.argmax(scores))]
+
+
+def nearest_strikes(grid: CellGrid, faults: Sequence[BaseGeometry]) -> Floats:
+    """For each cell, the strike in degrees of the nearest stretch of fault."""
+    from scipy.spatial import KDTree
+
+    lines = shapely.get_parts(shapely.segmentize([each.boundary if each.area else each for each in faults], 0.05))
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    joined = (np.diff(line) == 0) & np.diff(points, axis=0).any(axis=1)
+    middles, steps = ((points[1:] + points[:-1]) / 2)[joined], np.diff(points, axis=0)[joined]
+    strikes = np.degrees(np.arctan2(steps[:, 0] * np.cos(np.radians(middles[:, 1])), steps[:, 1]))
+    longitude, latitude = np.meshgrid(grid.longitude, grid.latitude)
+    _, nearest = KDTree(unit_vectors(*middles.T)).query(unit_vectors(longitude.ravel(), latitude.ravel()))
+    return strikes[nearest].reshape(grid.shape)

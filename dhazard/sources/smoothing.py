@@ -1,0 +1,198 @@
+"""From a catalogue and the settings of one smoothed model to its belt."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+
+from dhazard.arrays import Floats
+from dhazard.attenuation.coefficients import load_relation
+from dhazard.catalog import Catalog, decluster, estimate_completeness
+from dhazard.catalog.completeness import SLACK, Completeness
+from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
+from dhazard.catalog.reading import load_catalog
+from dhazard.catalog.recurrence import fit_law
+from dhazard.findings import InputError
+from dhazard.kernels.smoothing import CellGrid
+from dhazard.readers.documents import Inputs
+from dhazard.readers.shapes import move_beside, read_shapes
+from dhazard.sources import smoothers
+from dhazard.sources.smoothed import GriddedBelt
+from dhazard.sources.smoothed_settings import SmoothedSettings
+from dhazard.sources.woo import regress_bandwidth, woo_rates
+
+MOST_CELLS = 20_000_000
+
+
+def smoothed_belt(settings: SmoothedSettings, name: str, inputs: Inputs, place: str) -> GriddedBelt:
+    model = _Model(settings, inputs, place)
+    relation = load_relation(settings.attenuation, inputs, f"{place}.attenuation")
+    by_bin = settings.kernel == "woo"
+    law = GutenbergRichter(1 if by_bin else model.b(), 1, model.mmin, model.mmax)
+    maps = model.woo_maps() if by_bin else model.one_map(law)
+    return GriddedBelt(
+        name, model.grid, law, settings.magnitude_step, maps, by_bin, settings.azimuth, relation, tuple(settings.depth)
+    )
+
+
+class _Model:
+    def __init__(self, settings: SmoothedSettings, inputs: Inputs, place: str) -> None:
+        assert settings.grid and settings.end is not None and settings.completeness is not None
+        assert settings.mmin is not None and settings.mmax is not None
+        self.settings, self.inputs, self.place, self.mmin, self.mmax = (
+            settings,
+            inputs,
+            place,
+            settings.mmin,
+            settings.mmax,
+        )
+        self.note = partial(inputs.findings.note, place)
+        self.grid = grid = CellGrid(*settings.grid.axes(inputs.findings, f"{place}.grid"), settings.grid.step)
+        if (
+            math.prod(grid.shape) > MOST_CELLS
+            or grid.shape[1] * grid.step > 360 + SLACK
+            or np.abs(grid.latitude).max() >= 90
+        ):
+            raise InputError(
+                f"{place}.grid: it has over {MOST_CELLS:,} cells, overlaps itself or holds a pole. Shrink it."
+            )
+        catalog = load_catalog(settings.catalog, inputs, f"{place}.catalog", settings.convert, settings.magnitude_type)
+        catalog = decluster(catalog, settings.decluster)
+        self.on_grid = catalog[grid.cell_of(catalog.longitude, catalog.latitude) >= 0]
+        periods: Any = settings.completeness
+        if periods == "stepp":
+            periods = estimate_completeness(self.on_grid, settings.end)
+            self.note("estimated as complete: " + ", ".join(f"M {low:g} from {year:g}" for year, low in periods) + ".")
+        self.periods = Completeness.of(periods, settings.end, f"{place}.completeness")
+        self.events = self.on_grid[self.periods.holds(self.on_grid)]
+        if settings.kernel != "woo":  # Events above mmax mark where earthquakes happen, as if they were the largest.
+            capped = np.minimum(self.events.magnitude, self.mmax - 2 * SLACK)
+            self.events = self.events[self.events.year >= settings.end - self.periods.duration(capped)]
+        if not self.events:
+            raise InputError(f"{place}: no event lies on the grid, within its period and under mmax. Check all three.")
+        if settings.end > catalog.year.max() + max(5, (settings.end - self.periods.years[0]) / 4):
+            message = (
+                f"the catalogue ends in {catalog.year.max():.0f}. If it was not kept until {settings.end:g}, lower end."
+            )
+            inputs.findings.warn(f"{place}.end", message)
+        self.note(f"{len(self.events):,} main shocks lie on the grid, within their periods.")
+
+    def b(self) -> float:
+        if self.settings.b is not None:
+            return self.settings.b
+        fitted = self.events[self.events.magnitude <= self.mmax]
+        fit = fit_law(
+            fitted, self.periods, self.mmin, self.mmax, "weichert", None, 0.1, self.place, self.inputs.findings
+        )
+        self.note(f"b is fitted as {fit.b:.3f} ± {fit.b_error:.3f}.")
+        return fit.b
+
+    def one_map(self, law: GutenbergRichter) -> Callable[[Floats], Floats]:
+        events, weights, exposure = self.events, None, self.periods.exposure(law)
+        if self.settings.weigh == "energy":
+            # Lapajne et al. (1997): as many earthquakes of this law as release the same energy, lg E = 1.5 M + 4.8.
+            start, edges = self.periods.years[-1], bin_edges(law.mmin, law.mmax, 0.001)
+            events = self.on_grid[(self.on_grid.year >= start) & (self.on_grid.year < self.periods.end)]
+            weights = 10 ** (1.5 * events.magnitude) / (law.bin_rates(edges) @ 10 ** (0.75 * (edges[:-1] + edges[1:])))
+            exposure = self.periods.end - start
+        smoother = self._smoother()
+        if (favours := self._zone_weights()) is not None:
+            smoother = smoothers.favouring(smoother, favours)
+        rates = smoother(self.grid.count(events.longitude, events.latitude, weights)) * self.settings.weight / exposure
+        return lambda edges: rates[None]
+
+    def woo_maps(self) -> Callable[[Floats], Floats]:
+        settings, events = self.settings, self.events[self.events.magnitude + SLACK >= self.mmin]
+        if self.mmin < self.periods.magnitudes[0] or not events:
+            raise InputError(f"{self.place}.mmin: with no b-value, rates need complete events from mmin up. Change it.")
+        if not (bandwidth := settings.bandwidth or regress_bandwidth(self.events)):
+            raise InputError(f"{self.place}.bandwidth: the events are too few to regress it. Give it as [H, k].")
+        self.note(f"the bandwidth is {bandwidth[0]:.3g} exp({bandwidth[1]:.3g} M) km.")
+        favours, exponent = self._zone_weights(), settings.exponent or 1.75
+
+        def maps(edges: Floats) -> Floats:
+            return settings.weight * woo_rates(
+                self.grid,
+                events,
+                self.periods,
+                edges,
+                bandwidth,
+                exponent,
+                settings.magnitude_sigma,
+                settings.radius,
+                favours,
+            )
+
+        return maps
+
+    def _smoother(self) -> smoothers.Smoother:
+        settings, grid = self.settings, self.grid
+        if settings.kernel == "uniform":
+            return partial(smoothers.uniform, grid)
+        if settings.kernel in ("elliptical", "equal-area"):
+            # Wells and Coppersmith (1994): subsurface rupture length, for all kinds of slip.
+            length = settings.length or 10 ** (0.59 * self.mmax - 2.44)
+            width = min(settings.width or length, length)
+            self.note(f"the supposed faults are {length:.3g} km long, in structures {width:.3g} km wide.")
+            return partial(
+                smoothers.lapajne,
+                grid,
+                location_error=settings.location_error,
+                length=length,
+                width=width,
+                strikes=self._strikes(),
+            )
+        kernels: dict[str, Callable[..., Floats]] = {
+            "gaussian": smoothers.frankel,
+            "exponential": smoothers.exponential,
+            "power-law": partial(smoothers.power_law, exponent=settings.exponent or 2),
+        }
+        smooth = partial(kernels[settings.kernel], grid, radius=settings.radius)
+        return partial(
+            smooth, distance=self._likeliest(smooth) if settings.distance == "likelihood" else settings.distance
+        )
+
+    def _likeliest(self, smooth: Callable[[Floats, float], Floats]) -> float:
+        withheld = self.settings.withheld or (self.periods.end - self.periods.years[0]) / 4
+        is_late = self.events.year >= self.periods.end - withheld
+        if is_late.all() or not is_late.any():
+            raise InputError(f"{self.place}.withheld: the last {withheld:g} years hold all events, or none. Change it.")
+        earlier, later = (self._count(self.events[chosen]) for chosen in (~is_late, is_late))
+        distance = smoothers.likeliest_distance(self.grid, smooth, earlier, later)
+        self.note(
+            f"a distance of {distance:g} km best foretells the {is_late.sum():,} events of the last {withheld:g} years."
+        )
+        if distance in (smoothers.CANDIDATE_DISTANCES[0], smoothers.CANDIDATE_DISTANCES[-1]):
+            self.inputs.findings.warn(
+                self.place, f"{distance:g} km is the end of the range tried. Consider giving a distance."
+            )
+        return distance
+
+    def _count(self, events: Catalog) -> Floats:
+        return self.grid.count(events.longitude, events.latitude)
+
+    def _strikes(self) -> Floats | None:
+        if self.settings.kernel != "elliptical":
+            return None
+        if self.settings.faults is None:
+            return np.full(self.grid.shape, self.settings.azimuth)
+        return smoothers.nearest_strikes(self.grid, self._shapes("faults"))
+
+    def _zone_weights(self) -> Floats | None:
+        if self.settings.zones is None:
+            return None
+        area = shapely.union_all([move_beside(shape, self.grid.longitude.mean()) for shape in self._shapes("zones")])
+        inside = shapely.intersects_xy(area, *np.meshgrid(self.grid.longitude, self.grid.latitude))
+        if not inside.any():
+            raise InputError(f"{self.place}.zones: they hold no cell's centre. Check the coordinates of both.")
+        return np.where(inside, self.settings.zone_weight or 1, 1.0)
+
+    def _shapes(self, key: str) -> list[shapely.geometry.base.BaseGeometry]:
+        document = self.inputs.open(getattr(self.settings, key), f"{self.place}.{key}")
+        _, shapes = read_shapes(document, self.inputs.findings, lines=key == "faults")
+        if not all(shapes):
+            raise InputError
+        return shapes
