@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dhazard.job.example import write_example
     from dhazard.job.loading import Job, load_job
     from dhazard.job.rates import rates
+    from dhazard.results.attenuation_plots import plot_attenuation, plot_residuals
     from dhazard.results.catalog_plots import plot_catalog, plot_recurrence
     from dhazard.results.comparison import compare
     from dhazard.results.comparison_plot import plot_comparison
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from dhazard.results.map_plot import plot_maps
     from dhazard.results.opening import open_results
     from dhazard.results.rate_grids import plot_rate_grid, rate_grid
+    from dhazard.results.share_plots import plot_immunity, plot_lost_rates
+    from dhazard.sources.immunity_estimate import estimate_immunity
 
 __all__ = [
     "HazardWarning",
@@ -31,14 +34,19 @@ __all__ = [
     "RunSummary",
     "__version__",
     "compare",
+    "estimate_immunity",
     "hazard",
     "load_job",
     "open_results",
+    "plot_attenuation",
     "plot_catalog",
     "plot_comparison",
+    "plot_immunity",
+    "plot_lost_rates",
     "plot_maps",
     "plot_rate_grid",
     "plot_recurrence",
+    "plot_residuals",
     "plot_sensitivity",
     "rate_grid",
     "rates",
@@ -51,14 +59,19 @@ _MODULE_OF = {
     "Job": "job.loading",
     "RunSummary": "engine.running",
     "compare": "results.comparison",
+    "estimate_immunity": "sources.immunity_estimate",
     "hazard": "engine.lazy",
     "load_job": "job.loading",
     "open_results": "results.opening",
+    "plot_attenuation": "results.attenuation_plots",
     "plot_catalog": "results.catalog_plots",
     "plot_comparison": "results.comparison_plot",
+    "plot_immunity": "results.share_plots",
+    "plot_lost_rates": "results.share_plots",
     "plot_maps": "results.map_plot",
     "plot_rate_grid": "results.rate_grids",
     "plot_recurrence": "results.catalog_plots",
+    "plot_residuals": "results.attenuation_plots",
     "plot_sensitivity": "results.influence_plot",
     "rate_grid": "results.rate_grids",
     "rates": "job.rates",

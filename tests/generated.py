@@ -8,6 +8,11 @@ import shapely
 from tests import reference
 
 LEVELS = {"PGA": np.geomspace(0.005, 3, 40), "intensity": np.linspace(3, 12, 37)}
+RELATIONS = {
+    "north-china-1991": reference.north_china,
+    "sadigh-1997": reference.sadigh,
+    "yu-2013-tibet": reference.yu_tibet,
+}
 
 
 def star(random, corners, radius, roughness):
@@ -56,7 +61,7 @@ class Case:
 
     @property
     def measures(self):
-        return ["PGA"] if self.attenuation == "sadigh-1997" else list(LEVELS)
+        return list(LEVELS) if self.attenuation == "north-china-1991" else ["PGA"]
 
     def job(self):
         wrapped = shapely.transform(self.polygon, lambda points: (points + 180) % 360 - 180)
@@ -86,7 +91,7 @@ class Case:
         zone = reference.Zone(
             self.polygon, reference.gutenberg_richter(self.belt["b"], self.belt["rate"], edges), orientations
         )
-        relation = reference.sadigh if self.attenuation == "sadigh-1997" else reference.north_china
+        relation = RELATIONS[self.attenuation]
         settings = (measure, LEVELS[measure], relation, self.truncation, self.max_distance, fineness)
         return np.array([reference.hazard_curve([zone], *site, *settings) for site in self.sites])
 

@@ -22,9 +22,9 @@ def outside(name):
     return path
 
 
-def read_rows(path):
+def read_rows(path, skip=0):
     with Path(path).open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+        return list(csv.DictReader(file.readlines()[skip:]))
 
 
 def box(west, south, east, north):

@@ -106,6 +106,17 @@ def north_china(measure, magnitude, distance, angle):
     return ellipse(NORTH_CHINA[measure], magnitude, distance, angle)
 
 
+def yu_tibet(measure, magnitude, distance, angle):
+    """PGA of Yu et al. (2013) for Tibet: lg Y = A + B M - C lg(R + D exp(E M)), in gal."""
+    rows = ((2.387, 0.645, 3.807, 0.411, 2.416, 2.647, 0.366), (1.003, 0.609, 2.457, 0.388, 1.854, 0.612, 0.457))
+    return ellipse([lg_axis(magnitude, *row, 0.236) for row in rows], magnitude, distance, angle)
+
+
+def lg_axis(magnitude, a1, b1, a2, b2, c, d, e, sigma):
+    a, b = (a1, b1) if magnitude <= 6.5 else (a2, b2)
+    return a * np.log(10) - LN_GAL, b * np.log(10), c, d * np.exp(e * magnitude), sigma * np.log(10)
+
+
 def sadigh(measure, magnitude, distance, angle, depth=10):
     c1, c2, c5, c6 = (-0.624, 1.0, 1.29649, 0.25) if magnitude <= 6.5 else (-1.274, 1.1, -0.48451, 0.524)
     median = c1 + c2 * magnitude - 2.1 * np.log(np.hypot(distance, depth) + np.exp(c5 + c6 * magnitude))

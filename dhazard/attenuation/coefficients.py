@@ -4,6 +4,10 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
 from dhazard.findings import InputError, suggestion
@@ -41,6 +45,38 @@ def load_relation(reference: Any, inputs: Inputs, key: str) -> Relation:
         scratch.fault(table.name, "rupture distance must be given on every row, and with axis 'mean' only.")
     scratch.raise_faults()
     return Relation(name, tuple(sorted(equations, key=lambda each: each.up_to)), "rupture" in distances)
+
+
+def predict(
+    relation: Any, measure: str, magnitude: float, distances: ArrayLike, angles: ArrayLike = 0, depth: float = 10
+) -> tuple[Floats, Floats]:
+    """The median (g, cm/s or intensity) and sigma (of ln motion, or of intensity), each (distance, angle).
+
+    relation: a built-in name or a coefficient table. distances: epicentral km. angles: degrees from the long axis.
+    """
+    loaded = load_relation(relation, Inputs(), "the relation")
+    try:
+        wanted = Measure.parse(measure)
+    except ValueError as error:
+        raise InputError(f"measure: {error}") from None
+    if wanted not in loaded.measures:
+        raise InputError(
+            f"{loaded.name}: it has no {measure}. {suggestion(measure, [m.name for m in loaded.measures])}"
+        )
+    km, top = np.atleast_1d(np.asarray(distances, float)), min(loaded.largest_magnitude(wanted), 10)
+    if not (0 <= magnitude <= top and ((km >= 0) & (km <= 20_000)).all() and np.isfinite(angles).all() and depth >= 0):
+        raise InputError(f"{loaded.name}: a value is out of range. Give magnitudes from 0 to {top:g}, and km from 0.")
+    median, sigma = loaded.predict(wanted, magnitude, km, np.abs(np.sin(np.radians(np.atleast_1d(angles)))), depth)
+    return np.exp(median) if wanted.logarithmic else median, sigma
+
+
+def coefficient_row(equation: Equation) -> dict[str, Any]:
+    """An equation as a row of a table that `load_relation` reads."""
+    unit = equation.measure.unit if equation.measure.logarithmic else ""
+    row = {"measure": equation.measure.name, "axis": equation.axis, "log": "ln", "unit": unit}
+    names = (*"ABCDEFG", "sigma", "sigma_slope", "sigma_min")
+    numbers = {name: float(f"{getattr(equation, name.lower()):.7g}") for name in names}
+    return row | {"up_to": equation.up_to if math.isfinite(equation.up_to) else ""} | numbers
 
 
 def _equations(table: Table) -> list[Equation]:

@@ -1,6 +1,5 @@
 """Attenuation relations: the median and scatter of shaking, by magnitude, distance and direction."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -35,8 +34,8 @@ class Equation:
     sigma_slope: float
     sigma_min: float
 
-    def median(self, magnitude: float, distance: Floats) -> Floats:
-        spreading = self.c * np.log(distance + self.d * math.exp(self.e * magnitude))
+    def median(self, magnitude: float | Floats, distance: Floats) -> Floats:
+        spreading = self.c * np.log(distance + self.d * np.exp(self.e * magnitude))
         return self.a + self.b * magnitude + self.f * magnitude**2 + spreading + self.g * distance
 
     def scatter(self, magnitude: float) -> float:

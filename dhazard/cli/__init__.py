@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dhazard.cli import catalog, jobs, pictures, sensitivity
+from dhazard.cli import attenuation, catalog, jobs, pictures, sensitivity
 from dhazard.cli.printing import show_faults, show_warning
 from dhazard.findings import HazardWarning, InputError
 from dhazard.version import __version__
@@ -25,6 +25,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(catalog.app, name="catalog")
+app.add_typer(attenuation.app, name="attenuation")
 
 
 def _show_version(asked: bool) -> None:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
-from dhazard.cli.options import Json, Overwrite, check_output
+from dhazard.cli.options import Json, Overwrite, Plot, TableOut, check_output
 from dhazard.cli.pictures import check_picture_path, save_picture
-from dhazard.cli.printing import show_csv, show_json, show_notes, show_table
+from dhazard.cli.printing import check_table_path, put_table, show_csv, show_json, show_notes, show_table
 from dhazard.findings import InputError
-from dhazard.results.text import harmless, write_csv
+from dhazard.results.text import harmless
 
 if TYPE_CHECKING:
     from dhazard.catalog import Catalog, Recurrence
@@ -29,7 +29,6 @@ Convert = Annotated[
 ]
 Scale = Annotated[str, typer.Option("--magnitude-type", help="The scale to which --convert leads.")]
 Windows = Annotated[str, typer.Option(help="gardner-knopoff, china-0.41, china-0.48 or none.")]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
 
 
 @app.command()
@@ -91,7 +90,7 @@ def summary(
 @app.command()
 def decluster(
     files: Files,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A CSV file. Default: standard output.")] = None,
+    out: TableOut = None,
     windows: Windows = "gardner-knopoff",
     convert: Convert = None,
     scale: Scale = "Ms",
@@ -101,14 +100,9 @@ def decluster(
     from dhazard.catalog import decluster
     from dhazard.catalog.reading import COLUMNS, catalog_rows
 
-    if out:
-        check_output(out, [".csv"], overwrite)
+    check_table_path(out, overwrite)
     main = decluster(catalog := _read(files, convert, scale), windows)
-    if out:
-        with out.open("w", encoding="utf-8-sig", newline="") as stream:
-            write_csv(stream, COLUMNS, catalog_rows(main))
-    else:
-        show_csv(COLUMNS, catalog_rows(main))
+    put_table(COLUMNS, catalog_rows(main), out)
     print(f"{len(main):,} of {len(catalog):,} events are main shocks.", file=sys.stderr)
 
 
@@ -184,6 +178,43 @@ def fit(
         branches.write_text(_tree_text(fits, by_belt=bool(zones)), encoding="utf-8")
     if plot:
         save_picture(dhazard.plot_recurrence(fits), plot)
+
+
+@app.command()
+def immunity(
+    files: Files,
+    area: Annotated[str | None, typer.Option(metavar="W,E,S,N", help="Use only the events in this box.")] = None,
+    start: Annotated[
+        float, typer.Option(help="Use only the events from this year on.", show_default=False)
+    ] = -math.inf,
+    exempt: Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons whose events are left out.")] = None,
+    windows: Windows = "gardner-knopoff",
+    convert: Convert = None,
+    out: TableOut = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Estimate immunity curves, and write them as a table that a job can use."""
+    import shapely
+
+    from dhazard.catalog import decluster
+    from dhazard.readers.documents import Inputs
+    from dhazard.sources.immunity import without_exempt
+
+    check_table_path(out, overwrite)
+    if plot:
+        check_picture_path(plot, overwrite)
+    catalog = decluster(_read(files, convert, "Ms"), windows)
+    for box in _parse([area] if area else [], ",".join([f"({_NUMBER})"] * 4), "--area", "106,124,32,43"):
+        west, east, south, north = map(float, box)
+        catalog = catalog[catalog.inside(shapely.box(west, south, east + 360 * (east < west), north))]
+    inputs = Inputs()
+    catalog = without_exempt(catalog[catalog.year >= start], exempt, inputs, "--exempt")
+    inputs.findings.raise_faults()
+    estimate = dhazard.estimate_immunity(catalog)
+    put_table(list(estimate.table[0]), [list(row.values()) for row in estimate.table], out)
+    if plot:
+        save_picture(dhazard.plot_immunity(estimate), plot)
 
 
 _NUMBER = r"\s*[-+]?\d+\.?\d*\s*"

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 import dhazard
-from dhazard.cli.options import JobPath, Scheduler, Workers
+from dhazard.cli.options import JobPath, Overwrite, Plot, Scheduler, Workers
+from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import counted, progress_display, show_csv, show_notes, show_table, size_text
 from dhazard.results.text import harmless
 
@@ -45,11 +46,22 @@ def check(job: JobPath) -> None:
     show_notes(loaded.notes, sys.stdout)
 
 
-def rates(job: JobPath) -> None:
-    """Print each zone's annual rate in each magnitude bin, as CSV."""
-    from dhazard.job.rates import Rate
+def rates(
+    job: JobPath,
+    explain: Annotated[bool, typer.Option("--explain", help="Add where each number comes from.")] = False,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Print each zone's annual rate in each magnitude bin, as CSV. --plot draws what sharing by area would lose."""
+    from dhazard.job.rates import ExplainedRate, Rate
 
-    show_csv(Rate._fields, dhazard.rates(job))
+    if plot:
+        check_picture_path(plot, overwrite)
+    loaded = dhazard.load_job(job)
+    show_notes(loaded.notes, sys.stderr)
+    show_csv((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain))
+    if plot:
+        save_picture(dhazard.plot_lost_rates(loaded), plot)
 
 
 def run(

@@ -15,6 +15,8 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A runnin
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 Picture = Annotated[Path | None, typer.Option("--out", "--plot", metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
+TableOut = Annotated[Path | None, typer.Option(metavar="FILE", help="A CSV file. Default: standard output.")]
 
 
 def check_output(path: Path, suffixes: Collection[str], overwrite: bool) -> None:

@@ -7,8 +7,10 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 from typing import Any, TextIO
 
+from dhazard.cli.options import check_output
 from dhazard.results.text import harmless, write_csv
 
 _MOST_FAULTS = 200
@@ -39,6 +41,20 @@ def show_table(rows: Sequence[Sequence[str]]) -> None:
 
 def show_csv(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
     write_csv(sys.stdout, header, rows)
+
+
+def check_table_path(path: Path | None, overwrite: bool) -> None:
+    if path:
+        check_output(path, [".csv"], overwrite)
+
+
+def put_table(header: Sequence[str], rows: Iterable[Sequence[str | float]], path: Path | None) -> None:
+    """CSV to standard output, or to a file with the mark by which Excel knows UTF-8."""
+    if path is None:
+        return show_csv(header, rows)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:
+        write_csv(stream, header, rows)
 
 
 def counted(count: int, noun: str) -> str:

@@ -91,7 +91,8 @@ def _group_by_geometry(options: Sequence[Option]) -> list[list[int]]:
     for index, option in enumerate(options):
         if option.seismicity.rates.any():
             turn = option.turn if option.seismicity.is_directed else None
-            groups.setdefault((option.variation.geometry, turn), []).append(index)
+            places = option.seismicity.edges.tobytes(), option.seismicity.shares.tobytes()
+            groups.setdefault((places, turn), []).append(index)
     return list(groups.values())
 
 

@@ -42,7 +42,7 @@ class BranchSet:
 
 
 class BranchSetSettings(Section):
-    vary: Literal["sources", "b", "rate", "weight2", "azimuth", "mmax", "attenuation"]
+    vary: Literal["sources", "b", "rate", "weight2", "azimuth", "mmax", "attenuation", "immunity"]
     values: list[Any] = Field(min_length=1, max_length=10_000)
     weights: list[Number] | None = None
     pivot: Number | None = None
@@ -83,6 +83,10 @@ class BranchSetSettings(Section):
     def _value(self, value: Any, sources: Mapping[str, object], inputs: Inputs, place: str) -> Any:
         if self.vary == "attenuation":
             return load_relation(value, inputs, place)
+        if self.vary == "immunity":
+            if not isinstance(value, bool):
+                raise InputError(f"{place}: {value!r} is not allowed. Give true or false, without quotes.")
+            return float(value)
         if self.vary == "sources":
             names = listed(value)
             if not isinstance(names, list | tuple):

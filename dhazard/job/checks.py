@@ -13,6 +13,11 @@ from dhazard.sources.seismicity import Belt, Seismicity
 
 MOST_OPTIONS = 20_000
 """Combinations of values that may apply to one belt. The exact mean goes through them all."""
+_NEEDS = {
+    "azimuth": "an elliptical relation and an azimuth",
+    "weight2": "an elliptical relation and an azimuth2",
+    "immunity": "a source with an immunity table",
+}
 
 
 def check_belts(
@@ -32,13 +37,12 @@ def check_belts(
                             f"with {option.variation.mmax_shift:+g} added to mmax, a bin has no zone with a share "
                             "of it. Give the zones with the highest mmax a share in their highest class."
                         )
-                    effective.update(each.name for each in sets if _has_effect(each, option.seismicity))
+                    effective.update(each.name for each in sets if _has_effect(each, belt, option.seismicity))
             except InputError as error:
                 findings.fault(place, str(error))
     for each in tree.sets:
-        if each.name not in effective:
-            need = "an elliptical relation and an azimuth" + "2" * (each.vary == "weight2")
-            findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {need}.")
+        if each.name not in effective and each.vary in _NEEDS:
+            findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}.")
 
 
 def _check_sets(sets: Sequence[BranchSet]) -> None:
@@ -49,7 +53,9 @@ def _check_sets(sets: Sequence[BranchSet]) -> None:
         raise InputError(f"its sets make {count:,} combinations, over the limit of {MOST_OPTIONS:,}. Use fewer values.")
 
 
-def _has_effect(branch_set: BranchSet, seismicity: Seismicity) -> bool:
+def _has_effect(branch_set: BranchSet, belt: Belt, seismicity: Seismicity) -> bool:
+    if branch_set.vary == "immunity":
+        return getattr(belt, "immunity", None) is not None
     if branch_set.vary == "weight2":
         return seismicity.is_directed and bool(seismicity.has_second.any())
     return seismicity.is_directed or branch_set.vary != "azimuth"

@@ -19,7 +19,7 @@ from dhazard.readers.documents import Document, Inputs, read_bytes
 from dhazard.readers.settings import Section, SectionType, parse_section, read_toml
 from dhazard.sources.seismicity import Belt, SourceSettings
 from dhazard.sources.smoothed_settings import SmoothedSettings
-from dhazard.sources.zone_files import ZoneSettings
+from dhazard.sources.zone_settings import ZoneSettings
 
 SOURCE_KINDS: dict[str, type[SourceSettings]] = {"zones": ZoneSettings, "smoothed": SmoothedSettings}
 
@@ -97,13 +97,15 @@ class _Loader:
         with findings.collecting():
             sites = self._section(SiteSettings, "sites").load(self.inputs, f"{self.file}, sites")
         levels = read_levels(self._table("hazard", "levels"), self.file, findings)
+        years = 50.0  # If the hazard section is faulty, the sources are still checked.
         with findings.collecting():
             hazard = self._section(HazardSettings, "hazard")
+            years = hazard.years
             self.resolved["hazard"]["levels"] = {each.name: list(each.values) for each in levels}
         with findings.collecting():
             keep_branches = "output" in self.given and self._section(_Output, "output").branches
         faults = len(findings.faults)
-        sources = self._sources()
+        sources = self._sources(years)
         tree = self._tree(sources if len(findings.faults) == faults else None)
         check_belts(sources, tree, levels, self.file, findings)
         findings.raise_faults()
@@ -132,7 +134,7 @@ class _Loader:
         resolved[keys[-1]] = section.resolved()
         return section
 
-    def _sources(self) -> dict[str, Sequence[Belt]]:
+    def _sources(self, years: float) -> dict[str, Sequence[Belt]]:
         sources = {}
         for name, entry in self._table("sources").items():
             place = f"{self.file}, sources.{name}"
@@ -142,7 +144,7 @@ class _Loader:
                 if (kind := str(entry.get("type", ""))) not in SOURCE_KINDS:
                     problem = f"'{kind}' is unknown" if kind else "this key is missing"
                     raise InputError(f"{place}.type: {problem}. {suggestion(kind, SOURCE_KINDS)}")
-                sources[name] = self._section(SOURCE_KINDS[kind], "sources", name).load(name, self.inputs, place)
+                sources[name] = self._section(SOURCE_KINDS[kind], "sources", name).load(name, years, self.inputs, place)
         return sources
 
     def _tree(self, sources: Mapping[str, Sequence[Belt]] | None) -> LogicTree:

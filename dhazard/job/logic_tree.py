@@ -103,14 +103,14 @@ def belt_options(source: str, belt: Belt, sets: Sequence[BranchSet]) -> Iterator
         variation = Variation(
             b_shifts=tuple((value, each.pivot) for each, value in chosen if each.vary == "b"),
             mmax_shift=sum(value for each, value in chosen if each.vary == "mmax"),
+            rate_factor=math.prod(value for each, value in chosen if each.vary == "rate"),
+            immunity=all(value for each, value in chosen if each.vary == "immunity"),
         )
         seismicity, turn = seismicity_of(variation), 0.0
         for each, value in chosen:
             match each.vary:
                 case "sources":
                     seismicity = replace(seismicity, rates=seismicity.rates * (source in value))
-                case "rate":
-                    seismicity = replace(seismicity, rates=seismicity.rates * value)
                 case "weight2":
                     seismicity = replace(seismicity, second_weights=seismicity.has_second * value)
                 case "azimuth":

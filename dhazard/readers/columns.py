@@ -28,6 +28,9 @@ _ALIASES = {
     "depth": ["focaldepth", "dep", "深度", "震源深度"],
     "place": ["location", "locationname", "参考位置", "震中位置", "参考地点", "地点"],
     "eventtype": ["事件类型"],
+    "intensity": ["烈度"],
+    "longaxis": ["ra", "长轴", "长半轴"],
+    "shortaxis": ["rb", "短轴", "短半轴"],
     "measure": ["imt"],
 }
 _COLUMN_OF_ALIAS = {alias: column for column, aliases in _ALIASES.items() for alias in aliases}

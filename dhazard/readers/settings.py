@@ -90,6 +90,8 @@ def _explain(kind: type[Section], fault: ErrorDetails, file: str, path: str) -> 
     place = ", ".join(filter(None, [file, ".".join(filter(None, [path, *keys]))]))
     if fault["type"] == "extra_forbidden":
         for key in keys[:-1]:
+            if key not in kind.model_fields:  # The user's own name for an entry of a table.
+                continue
             annotation = kind.model_fields[key].annotation
             kind = next(each for each in (annotation, *get_args(annotation)) if hasattr(each, "model_fields"))  # type: ignore[assignment]
         return f"{place}: unknown key. {suggestion(keys[-1], kind.model_fields)}"

@@ -1,6 +1,7 @@
 """What all pictures share: a style, users' text kept as text, and a font that can show it."""
 
 import functools
+import re
 import textwrap
 import warnings
 from collections.abc import Callable
@@ -33,12 +34,10 @@ def drawing(draw: Callable[Arguments, "Figure"]) -> Callable[Arguments, "Figure"
             from matplotlib.text import Text
         except ImportError:
             raise InputError('plot: matplotlib is missing. Install it, or dhazard with the extra "plot".') from None
-        chinese = [name for name in _CHINESE_FONTS if name in fontManager.get_font_names()][:1]
         with matplotlib.rc_context():
             matplotlib.rcParams.update(
                 {
                     "text.parse_math": False,
-                    "font.family": ["DejaVu Sans", *chinese],
                     "axes.prop_cycle": matplotlib.rcsetup.cycler("color", COLOURS),
                     "axes.spines.top": False,
                     "axes.spines.right": False,
@@ -48,8 +47,11 @@ def drawing(draw: Callable[Arguments, "Figure"]) -> Callable[Arguments, "Figure"
                 }
             )
             figure = draw(*arguments, **options)
-            texts = "".join(text.get_text() for text in figure.findobj(Text))
-        if not chinese and any("\u3400" <= character <= "\u9fff" for character in texts):
+            chinese = [text for text in figure.findobj(Text) if re.search("[\u3000-\u9fff]", text.get_text())]
+        fonts = [name for name in _CHINESE_FONTS if name in fontManager.get_font_names()][:1]
+        for text in chinese:
+            text.set(fontfamily=["DejaVu Sans", *fonts], fontweight="normal")
+        if chinese and not fonts:
             warnings.warn(
                 "plot: no Chinese font is installed, so some names show as boxes. Install Noto Sans CJK SC "
                 f"(on Debian: fonts-noto-cjk), then delete the font list in {matplotlib.get_cachedir()}.",

@@ -54,14 +54,11 @@ class Variation:
     b_shifts: tuple[tuple[float, float | None], ...] = ()
     """Each is added to b in turn, holding the rate from its pivot up; None stands for mmin."""
     mmax_shift: float = 0
-
-    @property
-    def geometry(self) -> object:
-        """Equal for variations that differ only in the belt's rates."""
-        return self.mmax_shift
+    rate_factor: float = 1
+    immunity: bool = True
 
     def applied_to(self, law: GutenbergRichter) -> GutenbergRichter:
-        law = replace(law, mmax=float(tidy(law.mmax + self.mmax_shift)))
+        law = replace(law, rate=law.rate * self.rate_factor, mmax=float(tidy(law.mmax + self.mmax_shift)))
         if law.mmax <= law.mmin:
             raise InputError(f"adding {self.mmax_shift:g} leaves mmax at or below mmin. Use a smaller change.")
         for shift, pivot in self.b_shifts:
@@ -98,5 +95,5 @@ class SourceSettings(Section):
     )
 
     @abstractmethod
-    def load(self, name: str, inputs: Inputs, place: str) -> Sequence[Belt]:
-        """Read the source's files. Faults go to `inputs.findings`, or are raised; `place` names the table."""
+    def load(self, name: str, years: float, inputs: Inputs, place: str) -> Sequence[Belt]:
+        """Read the source's files, for a forecast of `years`. Faults go to `inputs.findings`, or are raised."""

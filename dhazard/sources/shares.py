@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Document
-from dhazard.readers.tables import read_table
+from dhazard.readers.tables import Table, read_table
 
 SUM_TOLERANCE = 0.01
 _CLASS = re.compile(r"(?:m[sw]?)?(\d+(?:[.,]\d*)?)[-~](\d+(?:[.,]\d*)?)")
@@ -25,15 +26,27 @@ class ClassShares:
     """(class, 2) lower and upper magnitude."""
     shares: Floats
     """(zone, class); NaN where none is given."""
+    reasons: NDArray[np.object_]
+    """(zone, class): where each share comes from, in words."""
 
     @classmethod
     def by_area(cls, zones: int) -> "ClassShares":
-        return cls(np.empty((0, 2)), np.empty((zones, 0)))
+        return cls(np.empty((0, 2)), np.empty((zones, 0)), np.empty((zones, 0), object))
 
     def of_zones(self, rows: Sequence[int]) -> "ClassShares":
         """The shares of one belt's zones. A class left blank for all of them is not given for this belt."""
         given = ~np.isnan(self.shares[rows]).all(axis=0)
-        return ClassShares(self.classes[given], self.shares[rows][:, given])
+        return ClassShares(self.classes[given], self.shares[rows][:, given], self.reasons[rows][:, given])
+
+    def joined(self, other: "ClassShares", place: str) -> "ClassShares":
+        classes = np.vstack([self.classes, other.classes])
+        order = np.argsort(classes[:, 0])
+        if (classes[order[1:], 0] < classes[order[:-1], 1]).any() or (classes[:, 0] >= classes[:, 1]).any():
+            raise InputError(
+                f"{place}: classes overlap, or do not rise. Give each magnitude to one class, here or in shares."
+            )
+        shares, reasons = np.hstack([self.shares, other.shares]), np.hstack([self.reasons, other.reasons])
+        return ClassShares(classes[order], shares[:, order], reasons[:, order])
 
     def extended(self, zone_mmax: Floats, areas: Floats) -> "ClassShares":
         """In every class above its mmax, each zone gets the share that it has in its highest one.
@@ -45,7 +58,7 @@ class ClassShares:
         for index, (low, high) in enumerate(self.classes):
             carried = np.where((low < zone_mmax) & (zone_mmax <= high), shares[:, index], carried)
             shares[:, index] = np.where(zone_mmax <= low, carried, shares[:, index])
-        return ClassShares(self.classes, shares)
+        return ClassShares(self.classes, shares, self.reasons)
 
     def by_bin(self, edges: Floats, zone_mmax: Floats, areas: Floats) -> Floats:
         """The part (zone, bin) of each bin's rate in each zone. A bin that no zone can take is all NaN.
@@ -85,8 +98,8 @@ def read_shares(document: Document, zones: Sequence[str], findings: Findings) ->
     table = read_table(document, findings, ["zone"])
     classes = {}
     for header in table.columns:
-        if match := _CLASS.fullmatch(header):
-            classes[header] = tidy([float(edge.replace(",", ".")) for edge in match.groups()]).tolist()
+        if edges := parse_class(header):
+            classes[header] = edges
         elif re.search(r"\d", header):
             findings.fault(table.name, f"column '{header}' is not a magnitude class. Write it as in 6.0-6.5.")
     if not classes:
@@ -107,13 +120,24 @@ def read_shares(document: Document, zones: Sequence[str], findings: Findings) ->
 
     mend = "Give fractions, not percentages."
     given = [table.numbers(header, 0, 1 + SUM_TOLERANCE, default=np.nan, mend=mend) for header in headers]
+    rows = zone_rows(table, zones)
+    for zone in (zone for zone, row in zip(zones, rows, strict=True) if zone and row < 0):
+        findings.fault(table.name, f"zone '{zone}' is missing. Add a row for it.")
+    shares = np.vstack([np.column_stack(given), np.full(len(headers), np.nan)])[rows]
+    return ClassShares(
+        np.array([classes[header] for header in headers]), shares, np.full(shares.shape, "shares table", object)
+    )
+
+
+def parse_class(key: str) -> list[float] | None:
+    """The edges of a class written as in 6.0-6.5."""
+    match = _CLASS.fullmatch(key)
+    return tidy([float(edge.replace(",", ".")) for edge in match.groups()]).tolist() if match else None
+
+
+def zone_rows(table: Table, zones: Sequence[str]) -> list[int]:
+    """Each zone's row in a table with a column of zones; -1 if it has none."""
     row_of_zone = {zone: row for row, zone in enumerate(table.identifiers("zone"))}
     for zone in sorted(row_of_zone.keys() - {"", *zones}, key=row_of_zone.__getitem__):
         table.fault(row_of_zone[zone], f"there is no zone '{zone}'. {suggestion(zone, zones)}")
-    shares = np.full((len(zones), len(headers)), np.nan)
-    for index, zone in enumerate(zones):
-        if zone in row_of_zone:
-            shares[index] = [column[row_of_zone[zone]] for column in given]
-        elif zone:
-            findings.fault(table.name, f"zone '{zone}' is missing. Add a row for it.")
-    return ClassShares(np.array([classes[header] for header in headers]), shares)
+    return [row_of_zone.get(zone, -1) for zone in zones]

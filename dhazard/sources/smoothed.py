@@ -53,7 +53,7 @@ class GriddedBelt:
             rates = totals * law.bin_rates(edges) / plain.bin_rates(edges)
             if variation.b_shifts:
                 above = np.clip((edges[1:] - (variation.b_shifts[-1][1] or law.mmin)) / np.diff(edges), 0, 1)
-                rates *= totals @ above / (rates @ above) if rates @ above else 1
+                rates *= variation.rate_factor * totals @ above / (rates @ above) if rates @ above else 1
         azimuths = np.full((len(zones), 2), math.nan if self.azimuth is None else self.azimuth)
         none = np.zeros(len(zones))
         return Seismicity(

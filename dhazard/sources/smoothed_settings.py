@@ -64,7 +64,7 @@ class SmoothedSettings(SourceSettings):
             raise ValueError("mmax is not above mmin. Correct one of them.")
         return self
 
-    def load(self, name: str, inputs: Inputs, place: str) -> list[Belt]:
+    def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
         from dhazard.sources.smoothing import smoothed_belt
 
         if not self.models:

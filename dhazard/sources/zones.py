@@ -9,6 +9,8 @@ from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
 from dhazard.kernels.footprint import Footprint
+from dhazard.sources.immunity import Immunity
+from dhazard.sources.recent import GREAT, apply_recurrence
 from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
 from dhazard.sources.shares import ClassShares
 
@@ -25,6 +27,9 @@ class ZonedBelt:
     areas: Floats
     zone_mmax: Floats
     class_shares: ClassShares
+    great_rates: Floats
+    """(zone,) by the recurrence rule; NaN where that does not apply."""
+    immunity: Immunity | None
     azimuths: Floats
     second_weights: Floats
     has_second: Booleans
@@ -34,18 +39,32 @@ class ZonedBelt:
     def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
         law, reach = variation.applied_to(self.law), np.minimum(self.zone_mmax, self.law.mmax)
         zone_mmax = tidy(reach + variation.mmax_shift)
-        shares = self.class_shares.extended(reach, self.areas) if variation.mmax_shift > 0 else self.class_shares
-        edges = bin_edges(law.mmin, law.mmax, self.magnitude_step, [*zone_mmax, *shares.classes.ravel()])
+        classes = self.class_shares.extended(reach, self.areas) if variation.mmax_shift > 0 else self.class_shares
+        immunity = self.immunity if variation.immunity else None
+        cuts = [*zone_mmax, *classes.classes.ravel(), *(immunity.edges if immunity else ())]
+        edges = bin_edges(law.mmin, law.mmax, self.magnitude_step, cuts + [GREAT] * bool(np.nansum(self.great_rates)))
+        rates = law.bin_rates(edges)
+        shares = apply_recurrence(
+            classes.by_bin(edges, zone_mmax, self.areas), edges, rates, self.great_rates, zone_mmax
+        )
         return Seismicity(
             zones=self.zones,
             footprint=self.footprint,
             areas=self.areas,
             edges=edges,
-            rates=law.bin_rates(edges),
-            shares=shares.by_bin(edges, zone_mmax, self.areas),
+            rates=rates,
+            shares=immunity.applied_to(shares, edges) if immunity else shares,
             azimuths=self.azimuths,
             second_weights=self.second_weights,
             has_second=self.has_second,
             relation=self.relation,
             depths=self.depths,
         )
+
+    def basis(self, zone: int, low: float) -> str:
+        """Where a zone's share of the bin from magnitude `low` comes from, before immunity."""
+        if low >= GREAT and self.great_rates[zone] > 0:
+            return f"recurrence rule: {self.great_rates[zone]:.4g} a year"
+        held = [index for index, (first, last) in enumerate(self.class_shares.classes) if first <= low < last]
+        reason = self.class_shares.reasons[zone, held[0]] if held else f"area: {self.areas[zone]:,.0f} km²"
+        return reason + "; of what the recurrence rule leaves" * bool(low >= GREAT and np.nansum(self.great_rates))

@@ -92,3 +92,18 @@ def test_a_relation_must_cover_the_job():
     assert "has no PGA, only intensity" in faults(make_job(attenuation="north-china-1991-mean"))
     assert "up to magnitude 6" in faults(make_job(attenuation=[row | {"up_to": 6} for row in rows_in_lg("PGA")]))
     assert "Did you mean 'sadigh-1997'" in faults(make_job(attenuation="sadigh1997"))
+
+
+@pytest.mark.parametrize(
+    ("region", "measure", "magnitude", "angle", "expected"),
+    [
+        ("east", "PGA", 6, 0, 10 ** (1.979 + 0.671 * 6 - 2.315 * np.log10(30 + 2.088 * np.exp(0.399 * 6))) / 980.665),
+        ("moderate", "PGV", 7, 90, 10 ** (0.671 + 0.407 * 7 - 1.559 * np.log10(30 + 1.295 * np.exp(0.331 * 7)))),
+        ("xinjiang", "intensity", 7, 0, 5.6018 + 1.4347 * 7 - 4.4899 * np.log10(55)),
+        ("tibet", "intensity", 6, 90, 3.3682 + 1.2746 * 6 - 3.3119 * np.log10(39)),
+    ],
+)
+def test_yu_2013_on_its_axes(region, measure, magnitude, angle, expected, command):
+    options = ("--measure", measure, "--magnitude", magnitude, "--distance", 30, "--angle", angle)
+    row = command("attenuation", "evaluate", f"yu-2013-{region}", *options).out.splitlines()[1].split(",")
+    assert float(row[4]) == pytest.approx(expected, rel=1e-4)

@@ -60,7 +60,8 @@ QUAKEML = """<?xml version="1.0"?>
 <eventParameters><event><preferredMagnitudeID>m2</preferredMagnitudeID>
 <origin><time><value>1976-07-28T03:42:54Z</value></time><longitude><value>118.2</value></longitude>
 <latitude><value>39.6</value></latitude><depth><value>12000</value></depth></origin>
-<magnitude publicID="m1"><mag><value>6.3</value></mag></magnitude><magnitude publicID="m2"><mag><value>7.8</value></mag></magnitude>
+<magnitude publicID="m1"><mag><value>6.3</value></mag></magnitude>
+<magnitude publicID="m2"><mag><value>7.8</value></mag></magnitude>
 </event></eventParameters></q:quakeml>"""
 
 

@@ -121,3 +121,56 @@ def test_with_little_scatter_curves_are_right_to_half_a_percent_in_level(shape, 
     monkeypatch.setitem(generated.LEVELS, "PGA", np.concatenate([levels * 1.005, levels / 1.005]))
     least, most = np.split(case.expected("PGA", fineness=0.012), 2, axis=1)
     assert ((actual > 0.98 * least - 2e-7) & (actual < 1.02 * most + 2e-7)).all()
+
+
+@pytest.mark.parametrize("mmax", [6.5, 8])
+@pytest.mark.parametrize("shape", ["10 km", "graben", pytest.param("1000 km", marks=pytest.mark.slow)])
+def test_yu_2013_on_both_sides_of_its_hinge(shape, mmax):
+    case = generated.generate(shape, "China", seed=3, attenuation="yu-2013-tibet")
+    case.belt["mmax"] = case.zone["mmax"] = mmax
+    assert_accurate(dhazard.hazard(case.job())["PGA"].to_dataset(), case.expected("PGA"))
+
+
+def test_a_table_of_25_spectral_periods():
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_path(outside("attenuation/GB长短轴衰减关系系数--区划2019.xlsx"))
+    sheets = {
+        axis: book.get_sheet_by_name(name).to_python()[3:]
+        for axis, name in (("long", "东部区长轴"), ("short", "东部区短轴"))
+    }
+    table = [
+        {
+            "measure": f"SA({period})",
+            "axis": axis,
+            "log": "lg",
+            "unit": "gal",
+            "up_to": up_to,
+            "A": a,
+            "B": b,
+            "C": -c,
+            "D": d,
+            "E": e,
+            "sigma": sigma,
+        }
+        for axis, rows in sheets.items()
+        for period, a1, b1, a2, b2, c, d, e, sigma in rows
+        for up_to, a, b in ((6.5, a1, b1), ("", a2, b2))
+    ]
+    levels, square = np.geomspace(0.001, 5, 30), generated.shapely.box(110, 35, 111, 36)
+    results = dhazard.hazard(
+        make_job(hazard={"levels": {row["measure"]: levels for row in table}}, attenuation=table)
+    ).compute()
+    source = reference.Zone(square, reference.gutenberg_richter(0.8, 1, np.arange(4, 7.1, 0.5)), [(30, 1)])
+    assert len(results.children) == 25
+    for rows in list(zip(*sheets.values(), strict=True))[::12]:
+
+        def relation(measure, magnitude, distance, angle, rows=rows):
+            return reference.ellipse(
+                [reference.lg_axis(magnitude, *row[1:]) for row in rows], magnitude, distance, angle
+            )
+
+        expected = [
+            reference.hazard_curve([source], *site, "SA", levels, relation) for site in ((110.4, 35.3), (111.5, 36.2))
+        ]
+        assert_accurate(results[f"SA({rows[0][0]})"].to_dataset(), np.array(expected))

@@ -1,0 +1,113 @@
+"""The `attenuation` commands."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import dhazard
+from dhazard.cli.options import Overwrite, Picture, Plot, TableOut
+from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.printing import check_table_path, put_table, show_csv, show_table
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, evaluate, plot, fit and convert relations.")
+
+RelationName = Annotated[str, typer.Argument(metavar="RELATION", help="A built-in name, or a coefficient table.")]
+Magnitudes = Annotated[list[float] | None, typer.Option("--magnitude", help="Repeatable. Default: 5, 6, 7 and 8.")]
+
+
+@app.command("list")
+def list_relations() -> None:
+    """List the built-in relations."""
+    from dhazard.attenuation.coefficients import built_in_tables, load_relation
+    from dhazard.readers.documents import Inputs
+
+    rows = [("Name", "Shape", "Distance", "Measures")]
+    for relation in (load_relation(name, Inputs(), name) for name in built_in_tables()):
+        kind = "ellipse" if relation.elliptical else "circle", "rupture" if relation.uses_depth else "epicentral"
+        rows.append((relation.name, *kind, ", ".join(measure.name for measure in relation.measures)))
+    show_table(rows)
+
+
+@app.command()
+def evaluate(
+    relation: RelationName,
+    magnitudes: Magnitudes = None,
+    distance: Annotated[list[float] | None, typer.Option(help="Epicentral km; repeatable. Default: 0 to 300.")] = None,
+    angle: Annotated[list[float] | None, typer.Option(help="Degrees from the long axis. Default: 0 and 90.")] = None,
+    measure: Annotated[list[str] | None, typer.Option(help="Repeatable. Default: all.")] = None,
+    depth: Annotated[float, typer.Option(help="Km, for relations that take rupture distance.")] = 10,
+) -> None:
+    """Print medians (g, cm/s or intensity) and sigmas (of ln motion, or of intensity) as CSV."""
+    from dhazard.attenuation import predict
+    from dhazard.attenuation.coefficients import load_relation
+    from dhazard.readers.documents import Inputs
+
+    distances, angles = distance or [0, 10, 30, 100, 300], angle or [0, 90]
+    rows: list[list[Any]] = []
+    for name in measure or [each.name for each in load_relation(relation, Inputs(), "RELATION").measures]:
+        for magnitude in magnitudes or [5, 6, 7, 8]:
+            median, sigma = predict(relation, name, magnitude, distances, angles, depth)
+            rows += [
+                [name, magnitude, km, degrees, float(f"{median[i, j]:.5g}"), round(sigma[i, j], 5)]
+                for i, km in enumerate(distances)
+                for j, degrees in enumerate(angles)
+            ]
+    show_csv(["measure", "magnitude", "distance", "angle", "median", "sigma"], rows)
+
+
+@app.command()
+def plot(
+    relation: RelationName,
+    out: Picture = None,
+    measure: Annotated[str | None, typer.Option(help="Default: the relation's first.")] = None,
+    magnitudes: Magnitudes = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Draw a relation's medians and isoseismals."""
+    check_picture_path(out := out or Path(f"{Path(relation).stem}.png"), overwrite)
+    save_picture(dhazard.plot_attenuation(relation, measure, magnitudes or (5, 6, 7, 8)), out)
+
+
+@app.command()
+def fit(
+    isoseismals: Annotated[Path, typer.Argument(metavar="FILE", help="magnitude, intensity, long_axis, short_axis.")],
+    out: TableOut = None,
+    mean: Annotated[bool, typer.Option("--mean", help="Write the mean axis in place of the two.")] = False,
+    near: Annotated[
+        tuple[float, float, float] | None, typer.Option(metavar="LONG SHORT MEAN", help="Fix D, in km.")
+    ] = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit an intensity relation to isoseismals, and write it as a coefficient table. --plot draws the residuals."""
+    from dhazard.attenuation import fit_isoseismals
+
+    check_table_path(out, overwrite)
+    if plot:
+        check_picture_path(plot, overwrite)
+    result = fit_isoseismals(isoseismals, near)
+    _put_rows(result.mean_table if mean else result.table, out)
+    if plot:
+        save_picture(dhazard.plot_residuals(result), plot)
+
+
+@app.command()
+def convert(
+    relation: RelationName,
+    reference: Annotated[str, typer.Option(metavar="RELATION", help="Of a region with both intensity and motion.")],
+    hold: Annotated[
+        str, typer.Option(help="What the reference earthquake shares: distance or magnitude.")
+    ] = "distance",
+    out: TableOut = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Convert an intensity relation to motion through a reference region, and write it as a coefficient table."""
+    from dhazard.attenuation import convert_relation
+
+    check_table_path(out, overwrite)
+    _put_rows(convert_relation(relation, reference, hold=hold), out)
+
+
+def _put_rows(rows: list[dict[str, Any]], out: Path | None) -> None:
+    put_table(list(rows[0]), [list(row.values()) for row in rows], out)

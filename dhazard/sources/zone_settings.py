@@ -1,0 +1,184 @@
+"""A source of `type = "zones"`: its keys, and how its inputs are put together into belts."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from dhazard.arrays import Floats
+from dhazard.findings import Findings, InputError, suggestion
+from dhazard.readers.documents import Inputs
+from dhazard.readers.settings import Reference, listed
+from dhazard.sources.evidence import Evidence, EvidenceSettings
+from dhazard.sources.immunity import Immunity, ImmunitySettings
+from dhazard.sources.outlines import footprint_of
+from dhazard.sources.recent import GREAT, RecurrenceSettings
+from dhazard.sources.seismicity import Belt, SourceSettings, Variation
+from dhazard.sources.shares import ClassShares, read_shares
+from dhazard.sources.zone_files import BeltTable, ZoneTable, read_belts, read_zones
+from dhazard.sources.zones import ZonedBelt
+
+
+@dataclass
+class _Sharing:
+    """All that decides the zones' shares, for all zones of the source."""
+
+    table_name: str
+    typed: ClassShares
+    great_rates: Floats
+    evidence: Evidence | None = None
+    immunity: Immunity | None = None
+
+
+class ZoneSettings(SourceSettings):
+    belts: Reference
+    zones: Reference
+    shares: Reference = None
+    background: Annotated[list[str], BeforeValidator(listed)] = Field([])
+    azimuth_from: Literal["north", "east"] = "north"
+    evidence: EvidenceSettings | None = None
+    recurrence: RecurrenceSettings | None = None
+    immunity: ImmunitySettings | None = None
+
+    def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
+        findings, belts = inputs.findings, None
+        with findings.collecting():
+            belts = read_belts(self.belts, self.attenuation, inputs, place)
+        zones = read_zones(self.zones, self.background, self.azimuth_from, inputs, place)
+        sharing = self._read_sharing(zones, years, inputs, place)
+        if belts is None:
+            return []
+        members = defaultdict(list)
+        for row, belt in enumerate(zones.belts):
+            members[belt].append(row)
+        for belt in members.keys() - {"", *belts.names}:
+            zones.table.fault(
+                members[belt][0], f"{belts.table.name} has no belt '{belt}'. {suggestion(belt, belts.names)}"
+            )
+        assembled: list[Belt] = []
+        for row, belt in enumerate(belts.names):
+            if belt and _fit_together(belts, row, zones, members[belt]):
+                with findings.collecting():
+                    assembled.append(self._assemble(belts, row, zones, members[belt], sharing, inputs, place))
+        return assembled
+
+    def _read_sharing(self, zones: ZoneTable, years: float, inputs: Inputs, place: str) -> _Sharing:
+        findings = inputs.findings
+        sharing = _Sharing(place, ClassShares.by_area(len(zones.names)), np.full(len(zones.names), np.nan))
+        if self.shares is not None:
+            with findings.collecting():
+                document, faults = inputs.open(self.shares, f"{place}.shares"), len(findings.faults)
+                typed = read_shares(document, zones.names, findings)
+                if len(findings.faults) == faults:  # Sums over a faulty table would only repeat its faults.
+                    sharing.table_name, sharing.typed = document.name, typed
+        if self.recurrence:
+            sharing.great_rates = self.recurrence.rates(zones.names, zones.mmax, years, findings, f"{place}.recurrence")
+        with findings.collecting():
+            if self.evidence:
+                sharing.evidence = self.evidence.load(zones.names, zones.outlines, inputs, f"{place}.evidence")
+        with findings.collecting():
+            if self.immunity:
+                sharing.immunity = self.immunity.load(zones.outlines, zones.mmax, years, inputs, f"{place}.immunity")
+        return sharing
+
+    def _assemble(
+        self,
+        belts: BeltTable,
+        row: int,
+        zones: ZoneTable,
+        members: list[int],
+        sharing: _Sharing,
+        inputs: Inputs,
+        place: str,
+    ) -> ZonedBelt:
+        name, law, relation = belts.names[row], belts.laws[row], belts.relations[row]
+        names, zone_mmax = [zones.names[index] for index in members], zones.mmax[members]
+        shares, outlines = sharing.typed.of_zones(members), [zones.outlines[index] for index in members]
+        shares.check(law, names, zone_mmax, f"{sharing.table_name}, belt '{name}'", inputs.findings)
+        if relation is None or not all(outlines):
+            raise InputError  # Their faults are reported already.
+        footprint, areas = footprint_of(outlines)
+        if sharing.evidence:
+            derived = sharing.evidence.shares_of(members, names, zone_mmax, areas, inputs)
+            shares = shares.joined(derived, f"{place}.evidence.classes")
+        belt = ZonedBelt(
+            name=name,
+            law=law,
+            magnitude_step=self.magnitude_step,
+            zones=names,
+            footprint=footprint,
+            areas=areas,
+            zone_mmax=zone_mmax,
+            class_shares=shares,
+            great_rates=sharing.great_rates[members],
+            immunity=sharing.immunity.of_zones(members) if sharing.immunity else None,
+            azimuths=zones.azimuths[members],
+            second_weights=zones.second_weights[members],
+            has_second=zones.has_second[members],
+            relation=relation,
+            depths=tuple(self.depth),
+        )
+        _check_shares(
+            belt, f"{sharing.table_name}, belt '{name}'", f"{place}.recurrence, belt '{name}'", inputs.findings
+        )
+        if belt.immunity:
+            _report_immunity(belt, belt.immunity, f"{place}.immunity, belt '{name}'", inputs.findings)
+        return belt
+
+
+def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[int]) -> bool:
+    """Check one belt's magnitudes against its zones'."""
+    name, law, zone_mmax = belts.names[row], belts.laws[row], zones.mmax[members]
+    if not members:
+        belts.table.fault(row, f"{zones.table.name} has no zone of belt '{name}'. Add one, or remove the belt.")
+    if not (members and law.mmin < law.mmax) or np.isnan([*zone_mmax, law.b, law.rate]).any():
+        return False
+    for index, mmax in zip(members, zone_mmax, strict=True):
+        if mmax > law.mmax:
+            zones.table.warn(index, f"mmax {mmax:g} is above that of belt '{name}', so {law.mmax:g} holds.")
+        elif mmax <= law.mmin:
+            zones.table.warn(index, f"mmax {mmax:g} is not above the belt's mmin, so the zone is inactive.")
+    if zone_mmax.max() < law.mmax:
+        belts.table.fault(
+            row,
+            f"no zone of belt '{name}' can take magnitudes {zone_mmax.max():g} to {law.mmax:g}. "
+            "Lower the belt's mmax, or raise a zone's.",
+        )
+    return bool(zone_mmax.max() >= law.mmax)
+
+
+def _check_shares(belt: ZonedBelt, place: str, rule_place: str, findings: Findings) -> None:
+    try:
+        plain = belt.seismicity(Variation(immunity=False))
+    except InputError as error:
+        raise InputError(f"{rule_place}: {error}") from None
+    if (orphans := np.flatnonzero(np.isnan(plain.shares[0]))).size:
+        raise InputError(
+            f"{place}: no zone that reaches magnitude {plain.edges[orphans[0] + 1]:g} has a share of it. "
+            "Give one a share, or raise the mmax of one that has."
+        )
+    great = plain.shares @ (plain.rates * (plain.edges[:-1] >= GREAT))
+    for zone in np.flatnonzero(great > 1.001 * belt.great_rates).tolist():
+        findings.warn(
+            rule_place,
+            f"zone '{belt.zones[zone]}' gets {great[zone]:.3g} a year, not the rule's {belt.great_rates[zone]:.3g}, "
+            "as no other zone can take the rest of the belt's largest earthquakes.",
+        )
+
+
+def _report_immunity(belt: ZonedBelt, immunity: Immunity, place: str, findings: Findings) -> None:
+    lowest, after = immunity.edges[0], belt.seismicity()
+    affected = after.rates * (after.edges[:-1] >= lowest)
+    if not affected.any():
+        return
+    before, kept = affected.sum(), (after.shares @ affected).sum()
+    findings.note(
+        place,
+        f"the rate from M {lowest:g} goes from {before:.4g} to {kept:.4g} a year "
+        f"({100 * (kept / before - 1):+z.1f} %).",
+    )
+    unscaled = Immunity(immunity.edges, immunity.factors, False).applied_to(after.shares, after.edges)
+    if immunity.renormalize and (immune := np.flatnonzero(~unscaled.any(axis=0))).size:
+        findings.warn(place, f"every zone is immune to M {after.edges[immune[0]]:g}, so that bin keeps its shares.")

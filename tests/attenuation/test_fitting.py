@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import dhazard
+from dhazard.attenuation import convert_relation, fit_isoseismals, predict
+from tests import reference
+from tests.helpers import curves, make_job
+
+AXES = reference.NORTH_CHINA["intensity"]
+
+
+def isoseismals(count, noise):
+    random = np.random.default_rng(1)
+    magnitude = random.uniform(5.4, 7.8, count)
+    intensity = 1.3 * magnitude - random.uniform(0.2, 4, count)
+    long, short = (np.exp((a + b * magnitude - intensity) / c) - r0 for a, b, c, r0, _ in AXES)
+    return {
+        "magnitude": magnitude,
+        "intensity": intensity + random.normal(0, noise, count),
+        "long_axis": long,
+        "short_axis": short,
+    }
+
+
+def test_planted_coefficients_are_recovered_and_a_job_takes_them():
+    exact = fit_isoseismals(isoseismals(57, 0))
+    assert_allclose(
+        [[row[key] for key in "ABCD"] for row in exact.table], [[a, b, -c, d] for a, b, c, d, _ in AXES], rtol=1e-4
+    )
+    noisy = fit_isoseismals(isoseismals(2000, 0.3), near=(15, 6, 10))
+    assert [noisy.table[0][key] for key in ("B", "C", "sigma")] == pytest.approx([1.355, -1.542, 0.3], rel=0.04)
+    hazard = {"levels": {"intensity": [5, 6, 7]}}
+    table = [row | {"sigma": axis[4]} for row, axis in zip(exact.table, AXES, strict=True)]
+    assert_allclose(
+        curves(make_job(hazard=hazard, attenuation=table), "intensity"),
+        curves(make_job(hazard=hazard), "intensity"),
+        rtol=1e-3,
+    )
+
+
+@pytest.mark.parametrize("hold", ["distance", "magnitude"])
+@pytest.mark.parametrize("name", ["north-china-1991", "yu-2013-tibet"])
+def test_a_region_converted_to_itself_gets_its_own_relation(name, hold):
+    table = convert_relation(name, name, hold=hold)
+    for magnitude in (4.5, 6.5, 6.6, 8):
+        where = ("PGA", magnitude, [0, 5, 80, 300], [0, 40, 90])
+        assert_allclose(predict(table, *where), predict(name, *where), rtol=1e-4)
+
+
+def test_a_region_one_magnitude_stronger_in_intensity_gets_that_magnitudes_motion():
+    stronger = [
+        {"measure": "intensity", "axis": axis, "log": "ln", "A": a + b, "B": b, "C": -c, "D": d, "sigma": sigma}
+        for axis, (a, b, c, d, sigma) in zip(("long", "short"), AXES, strict=True)
+    ]
+    converted = convert_relation(stronger, "north-china-1991")
+    assert_allclose(
+        predict(converted, "PGA", 6, [10, 90], [0, 90]),
+        predict("north-china-1991", "PGA", 7, [10, 90], [0, 90]),
+        rtol=1e-4,
+    )
+
+
+def test_too_few_isoseismals_are_refused():
+    with pytest.raises(dhazard.InputError, match="six isoseismals"):
+        fit_isoseismals(isoseismals(4, 0))
