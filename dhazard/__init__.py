@@ -19,15 +19,18 @@ if TYPE_CHECKING:
     from dhazard.results.catalog_plots import plot_catalog, plot_recurrence
     from dhazard.results.comparison import compare
     from dhazard.results.comparison_plot import plot_comparison
+    from dhazard.results.forecast_plot import plot_forecast
     from dhazard.results.influence import sensitivity
     from dhazard.results.influence_plot import plot_sensitivity
     from dhazard.results.map_plot import plot_maps
     from dhazard.results.opening import open_results
     from dhazard.results.rate_grids import plot_rate_grid, rate_grid
     from dhazard.results.share_plots import plot_immunity, plot_lost_rates
+    from dhazard.sources.faults.forecasting import Forecast, forecast
     from dhazard.sources.immunity_estimate import estimate_immunity
 
 __all__ = [
+    "Forecast",
     "HazardWarning",
     "InputError",
     "Job",
@@ -35,12 +38,14 @@ __all__ = [
     "__version__",
     "compare",
     "estimate_immunity",
+    "forecast",
     "hazard",
     "load_job",
     "open_results",
     "plot_attenuation",
     "plot_catalog",
     "plot_comparison",
+    "plot_forecast",
     "plot_immunity",
     "plot_lost_rates",
     "plot_maps",
@@ -56,16 +61,19 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Forecast": "sources.faults.forecasting",
     "Job": "job.loading",
     "RunSummary": "engine.running",
     "compare": "results.comparison",
     "estimate_immunity": "sources.immunity_estimate",
+    "forecast": "sources.faults.forecasting",
     "hazard": "engine.lazy",
     "load_job": "job.loading",
     "open_results": "results.opening",
     "plot_attenuation": "results.attenuation_plots",
     "plot_catalog": "results.catalog_plots",
     "plot_comparison": "results.comparison_plot",
+    "plot_forecast": "results.forecast_plot",
     "plot_immunity": "results.share_plots",
     "plot_lost_rates": "results.share_plots",
     "plot_maps": "results.map_plot",

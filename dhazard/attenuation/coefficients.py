@@ -16,7 +16,7 @@ from dhazard.readers.documents import Inputs
 from dhazard.readers.tables import Table, read_table
 
 _REQUIRED = ("measure", "axis", "log", "A", "B", "C", "D", "sigma")
-_OPTIONAL = ("unit", "E", "F", "G", "up_to", "sigma_slope", "sigma_min", "distance")
+_OPTIONAL = ("unit", "E", "F", "G", "up_to", "sigma_slope", "sigma_min", "distance", "reverse")
 _LN_OF_BASE = {"ln": 1.0, "lg": math.log(10), "log10": math.log(10)}
 
 
@@ -74,7 +74,7 @@ def coefficient_row(equation: Equation) -> dict[str, Any]:
     """An equation as a row of a table that `load_relation` reads."""
     unit = equation.measure.unit if equation.measure.logarithmic else ""
     row = {"measure": equation.measure.name, "axis": equation.axis, "log": "ln", "unit": unit}
-    names = (*"ABCDEFG", "sigma", "sigma_slope", "sigma_min")
+    names = (*"ABCDEFG", "sigma", "sigma_slope", "sigma_min", "reverse")
     numbers = {name: float(f"{getattr(equation, name.lower()):.7g}") for name in names}
     return row | {"up_to": equation.up_to if math.isfinite(equation.up_to) else ""} | numbers
 
@@ -93,6 +93,7 @@ def _equations(table: Table) -> list[Equation]:
         "sigma": table.numbers("sigma", 0, 5),
         "sigma_slope": table.numbers("sigma_slope", -1, 1, default=0),
         "sigma_min": table.numbers("sigma_min", 0, 5, default=0),
+        "reverse": table.numbers("reverse", -2, 2, default=0),
         "up_to": table.numbers("up_to", 0, 12, default=math.inf),
     }
     axes, logs = table.choices("axis", ("long", "short", "mean")), table.choices("log", list(_LN_OF_BASE))
@@ -109,7 +110,7 @@ def _equations(table: Table) -> list[Equation]:
         if not measure.logarithmic:
             values["c"] /= ln_of_base
         elif units[row] in measure.unit_sizes:
-            for name in ("a", "b", "f", "g", "sigma", "sigma_slope", "sigma_min"):
+            for name in ("a", "b", "f", "g", "sigma", "sigma_slope", "sigma_min", "reverse"):
                 values[name] *= ln_of_base
             values["a"] += math.log(measure.unit_sizes[units[row]])
         else:

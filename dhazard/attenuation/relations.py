@@ -1,6 +1,6 @@
 """Attenuation relations: the median and scatter of shaking, by magnitude, distance and direction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -33,6 +33,8 @@ class Equation:
     sigma: float
     sigma_slope: float
     sigma_min: float
+    reverse: float = 0
+    """Added to y for reverse faults."""
 
     def median(self, magnitude: float | Floats, distance: Floats) -> Floats:
         spreading = self.c * np.log(distance + self.d * np.exp(self.e * magnitude))
@@ -76,14 +78,14 @@ class Relation:
         return max(equation.up_to for equation in self.equations if equation.measure == measure)
 
     def predict(
-        self, measure: Measure, magnitude: float, distances: Floats, sines: Floats, depth: float
+        self, measure: Measure, magnitude: float, distances: Floats, sines: Floats, depth: float, reverse: bool = False
     ) -> tuple[Floats, Floats]:
         """Median and sigma (distance, angle), on the measure's normal scale.
 
         `distances` are epicentral, in km; `sines` are |sin| of the angle from the long axis.
         """
         axes = {
-            equation.axis: equation
+            equation.axis: replace(equation, a=equation.a + reverse * equation.reverse)
             for equation in reversed(self.equations)
             if equation.measure == measure and magnitude <= equation.up_to
         }

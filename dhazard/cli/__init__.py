@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dhazard.cli import attenuation, catalog, jobs, pictures, sensitivity
+from dhazard.cli import attenuation, catalog, forecast, jobs, pictures, sensitivity
 from dhazard.cli.printing import show_faults, show_warning
 from dhazard.findings import HazardWarning, InputError
 from dhazard.version import __version__
@@ -22,6 +22,7 @@ for command in (
     pictures.compare,
     pictures.grid,
     sensitivity.sensitivity,
+    forecast.forecast,
 ):
     app.command()(command)
 app.add_typer(catalog.app, name="catalog")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Statistic = Annotated[str, typer.Option(help="mean, or a quantile such as q0.84.")]
 Zones = Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons to outline.")]
+Faults = Annotated[Path | None, typer.Option(metavar="FILE", help="Lines to draw.")]
 Places = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of name, lon, lat.")]
 _FORMATS = (".png", ".pdf", ".svg")
 
@@ -29,7 +30,7 @@ def plot(
     poe: Annotated[list[float] | None, typer.Option(help="Draw only this probability; may be repeated.")] = None,
     stat: Statistic = "mean",
     zones: Zones = None,
-    faults: Annotated[Path | None, typer.Option(metavar="FILE", help="GeoJSON lines to draw.")] = None,
+    faults: Faults = None,
     epicentres: Annotated[Path | None, typer.Option(metavar="FILE", help="A catalogue.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -51,6 +52,7 @@ def compare(
     stat: Statistic = "mean",
     out: Picture = None,
     zones: Zones = None,
+    faults: Faults = None,
     places: Places = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
@@ -71,7 +73,7 @@ def compare(
         spread = "{min:+.3g} to {max:+.3g}; on average {mean:+.3g}".format(**facts)
         show_table([("Map", what), ("First", names[0]), ("Second", names[1]), ("Second less first", spread)])
     if out:
-        save_picture(dhazard.plot_comparison(result, zones=zones, places=places), out)
+        save_picture(dhazard.plot_comparison(result, zones=zones, faults=faults, places=places), out)
 
 
 def grid(

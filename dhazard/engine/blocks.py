@@ -49,12 +49,12 @@ def integrate_block(plan: Plan, block: Block) -> Integrated:
     mean = np.full((wanted.size, plan.level_count), np.nan)
     mean[sites] = 0
     kept: dict[int, tuple[Integers, Floats]] = {}
-    for index, part in enumerate(plan.parts):
-        reached, terms = part.integral.evaluate(longitude.flat[sites], latitude.flat[sites])
-        if reached.size:
-            mean[sites[reached]] += np.tensordot(part.mean.astype(np.float32), terms, 1)
-            if plan.branch_weights.size:
-                kept[index] = sites[reached], terms
+    longitude, latitude = longitude.flat[sites], latitude.flat[sites]
+    for index, near in plan.within_reach(longitude, latitude):
+        terms = plan.parts[index].integral.evaluate(longitude[near], latitude[near])
+        mean[sites[near]] += np.tensordot(plan.parts[index].mean.astype(np.float32), terms, 1)
+        if plan.branch_weights.size and (reached := terms.any(axis=(0, 2))).any():
+            kept[index] = sites[near[reached]], terms[:, reached]
     return Integrated(wanted.shape, mean, list(_neighbourhoods(kept, wanted.size)))
 
 

@@ -2,18 +2,33 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.engine.integrals import Integral
+from dhazard.engine.fault_integrals import fault_integrals
 from dhazard.engine.terms import zone_integrals
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.job.logic_tree import AVERAGED, Branches, Option, belt_options
 from dhazard.job.sites import Sites
+from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.maps import target_rates
+from dhazard.kernels.sphere import EARTH_RADIUS, unit_vectors
 from dhazard.sources.seismicity import Belt, Seismicity
+
+
+class Integral(Protocol):
+    """Gives, at each site, a few terms in which hazard is linear."""
+
+    @property
+    def circles(self) -> Floats:
+        """(circle, 4): unit vectors and radii in km, of circles that hold every site within reach."""
+
+    def evaluate(self, longitude: Floats, latitude: Floats) -> Floats:
+        """(term, site, level)"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +61,30 @@ class Plan:
     def level_count(self) -> int:
         return sum(len(levels.values) for levels in self.levels)
 
+    @cached_property
+    def _circles(self) -> tuple[Floats, Integers]:
+        circles = [part.integral.circles for part in self.parts]
+        return np.concatenate([np.empty((0, 4)), *circles]), np.repeat(
+            np.arange(len(circles)), [len(each) for each in circles]
+        )
+
+    def within_reach(self, longitude: Floats, latitude: Floats) -> Iterator[tuple[int, Integers]]:
+        """Each part that may reach some of the sites, with the indices of those sites."""
+        (circles, owners), sites = self._circles, unit_vectors(longitude, latitude)
+        if not sites.size:
+            return
+        middle, angles = sites[len(sites) // 2], circles[:, 3] / EARTH_RADIUS + 1e-7
+        spread = np.arccos(np.clip((sites @ middle).min(), -1, 1))
+        close = circles[:, :3] @ middle >= np.cos(np.minimum(angles + spread, np.pi))
+        for part in np.unique(owners[close]).tolist():
+            own = close & (owners == part)
+            if (
+                near := np.flatnonzero(
+                    (sites @ circles[own, :3].T >= np.cos(np.minimum(angles[own], np.pi))).any(axis=1)
+                )
+            ).size:
+                yield part, near
+
 
 def make_plan(job: Job) -> Plan:
     parts = [part for source, belts in job.sources.items() for belt in belts for part in _parts(job, source, belt)]
@@ -66,16 +105,19 @@ def _parts(job: Job, source: str, belt: Belt) -> Iterator[Part]:
     probabilities = np.array([option.probability for option in options])
     picks, variant_of_branch = _distinct_picks(job.branches, list(sets))
     for members in _group_by_geometry(options):
-        if job.branches is None:
+        versions = [options[index].seismicity for index in members]
+        is_fault = isinstance(versions[0].footprint, FaultSurface)
+        if job.branches is None and not is_fault:
             for integral, rates in zone_integrals(_averaged([options[index] for index in members]), job):
                 yield Part(integral, rates.sum(axis=0), rates[:0], variant_of_branch)
             continue
-        for integral, rates in zone_integrals([options[index].seismicity for index in members], job):
+        integrals: Iterator[tuple[Integral, Floats]] = (fault_integrals if is_fault else zone_integrals)(versions, job)
+        for own, rates in integrals:
             by_option = np.zeros((len(options), rates.shape[1]))
             by_option[members] = rates
             by_value = by_option.reshape(*(len(each.values) for each in sets.values()), -1)
             variants = [_rates_of(row, by_value, [each.weights for each in sets.values()]) for row in picks]
-            yield Part(integral, probabilities @ by_option, np.array(variants, np.float32), variant_of_branch)
+            yield Part(own, probabilities @ by_option, np.array(variants, np.float32), variant_of_branch)
 
 
 def _distinct_picks(branches: Branches | None, columns: list[int]) -> tuple[Integers, Integers]:

@@ -27,6 +27,7 @@ class Shaking:
     grid: PolarGrid
     levels: tuple[Levels, ...]
     truncation: float
+    reverse: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Response:
     magnitudes: tuple[float, ...]
     weights: tuple[float, ...]
 
+    @classmethod
+    def of(cls, shaking: Shaking, magnitudes: tuple[float, ...], rates: Floats) -> "Response":
+        """Rounded, so that rates which differ by a common factor give equal responses."""
+        return cls(shaking, magnitudes, tuple(float(f"{part:.9g}") for part in rates / rates.sum()))
+
 
 def _cache() -> "cachetools.LRUCache[object, Floats]":
     return cachetools.LRUCache(_CACHE_BYTES, getsizeof=lambda table: table.nbytes)
@@ -45,21 +51,21 @@ def _cache() -> "cachetools.LRUCache[object, Floats]":
 @cachetools.cached(_cache(), condition=threading.Condition())
 def response_table(response: Response) -> Floats:
     """Chances (cell, level), with the levels of all measures side by side."""
-    table = _magnitude_table(response.shaking, response.magnitudes[0]) * np.float32(response.weights[0])
+    table = magnitude_table(response.shaking, response.magnitudes[0]) * np.float32(response.weights[0])
     for magnitude, weight in zip(response.magnitudes[1:], response.weights[1:], strict=True):
-        table += _magnitude_table(response.shaking, magnitude) * np.float32(weight)
+        table += magnitude_table(response.shaking, magnitude) * np.float32(weight)
     return table
 
 
 @cachetools.cached(_cache(), condition=threading.Condition())
-def _magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
+def magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
     grid, columns = shaking.grid, []
     every_direction = shaking.relation.elliptical and grid.angles == 2
     sines = np.sin((np.arange(_DIRECTIONS) + 0.5) * np.pi / 2 / _DIRECTIONS) if every_direction else grid.sines
     for levels in shaking.levels:
         values = levels.measure.to_normal_scale(np.array(levels.values))
         predictions = (
-            shaking.relation.predict(levels.measure, magnitude, grid.distances, sines, depth)
+            shaking.relation.predict(levels.measure, magnitude, grid.distances, sines, depth, shaking.reverse)
             for depth in shaking.depths
         )
         tables = [exceedance_table(*prediction, values, shaking.truncation) for prediction in predictions]

@@ -8,17 +8,18 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import tidy
-from dhazard.engine.integrals import Integral
 from dhazard.engine.responses import Response, Shaking
+from dhazard.engine.zone_integrals import ZoneIntegral
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.cover import Fineness
+from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.spread import Epicentres
 from dhazard.sources.seismicity import Seismicity
 
 
-def zone_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[Integral, Floats]]:
+def zone_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[ZoneIntegral, Floats]]:
     """Integrals, each with the rates (version, term) that make each version's hazard from its terms.
 
     The `versions` of the belt may differ in their rates, their weight2 and their relation.
@@ -26,6 +27,7 @@ def zone_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[I
     if not versions:
         return
     belt = versions[0]
+    assert isinstance(belt.footprint, Footprint)
     importance = resolution.zone_importance(belt.shares, belt.edges[:-1])
     # Each relation gets the resolution that it would have alone; those that agree share the geometry.
     members: dict[tuple[PolarGrid, Fineness, tuple[int, ...]], list[int]] = {}
@@ -48,7 +50,7 @@ def zone_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[I
         )
         rates = np.zeros((len(versions), len(responses) * mixes.shape[1]))
         rates[own] = (response_rates[:, :, None] * mix_weights[:, None, :]).reshape(len(own), -1)
-        yield Integral(belt.footprint, epicentres, grid, fineness, responses), rates
+        yield ZoneIntegral(belt.footprint, epicentres, grid, fineness, responses), rates
 
 
 def _bands(shares: Floats) -> list[slice]:
@@ -87,10 +89,10 @@ def _responses(
         own_rates = np.array([version.rates * (version.relation == relation) for version in versions])
         for index, band in enumerate(bands):
             rates, own_magnitudes = own_rates[:, band], tuple(magnitudes[band])
-            shapes = [tuple(float(f"{part:.9g}") for part in row / row.sum()) if row.any() else () for row in rates]
+            shapes = [Response.of(shaking, own_magnitudes, row) if row.any() else None for row in rates]
             distinct = [shape for shape in dict.fromkeys(shapes) if shape]
             if len(distinct) < len(own_magnitudes):
-                responses += [(index, Response(shaking, own_magnitudes, shape)) for shape in distinct]
+                responses += [(index, shape) for shape in distinct]
                 columns += [rates.sum(axis=1) * [each == shape for each in shapes] for shape in distinct]
             else:
                 responses += [(index, Response(shaking, (magnitude,), (1.0,))) for magnitude in own_magnitudes]

@@ -14,6 +14,7 @@ from dhazard.attenuation.coefficients import load_relation
 from dhazard.findings import InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Section, listed
+from dhazard.sources.faults.forecast_file import MODELS
 from dhazard.sources.seismicity import Belt
 
 WEIGHT_TOLERANCE = 0.005
@@ -42,7 +43,7 @@ class BranchSet:
 
 
 class BranchSetSettings(Section):
-    vary: Literal["sources", "b", "rate", "weight2", "azimuth", "mmax", "attenuation", "immunity"]
+    vary: Literal["sources", "b", "rate", "weight2", "azimuth", "mmax", "attenuation", "immunity", "renewal"]
     values: list[Any] = Field(min_length=1, max_length=10_000)
     weights: list[Number] | None = None
     pivot: Number | None = None
@@ -83,6 +84,9 @@ class BranchSetSettings(Section):
     def _value(self, value: Any, sources: Mapping[str, object], inputs: Inputs, place: str) -> Any:
         if self.vary == "attenuation":
             return load_relation(value, inputs, place)
+        if self.vary == "renewal":
+            _check_known([str(value)], MODELS, "renewal model", place)
+            return value
         if self.vary == "immunity":
             if not isinstance(value, bool):
                 raise InputError(f"{place}: {value!r} is not allowed. Give true or false, without quotes.")

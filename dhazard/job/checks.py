@@ -16,6 +16,7 @@ MOST_OPTIONS = 20_000
 _NEEDS = {
     "azimuth": "an elliptical relation and an azimuth",
     "weight2": "an elliptical relation and an azimuth2",
+    "renewal": "a source with a forecast",
     "immunity": "a source with an immunity table",
 }
 
@@ -46,7 +47,7 @@ def check_belts(
 
 
 def _check_sets(sets: Sequence[BranchSet]) -> None:
-    for kind in ("weight2", "attenuation"):
+    for kind in ("weight2", "attenuation", "renewal"):
         if len(names := [each.name for each in sets if each.vary == kind]) > 1:
             raise InputError(f"the sets {' and '.join(names)} both replace {kind}. Limit them to different belts.")
     if (count := math.prod(len(each.values) for each in sets)) > MOST_OPTIONS:
@@ -54,8 +55,8 @@ def _check_sets(sets: Sequence[BranchSet]) -> None:
 
 
 def _has_effect(branch_set: BranchSet, belt: Belt, seismicity: Seismicity) -> bool:
-    if branch_set.vary == "immunity":
-        return getattr(belt, "immunity", None) is not None
+    if branch_set.vary in ("immunity", "renewal"):
+        return getattr(belt, "immunity" if branch_set.vary == "immunity" else "forecast", None) is not None
     if branch_set.vary == "weight2":
         return seismicity.is_directed and bool(seismicity.has_second.any())
     return seismicity.is_directed or branch_set.vary != "azimuth"

@@ -17,11 +17,16 @@ from dhazard.job.logic_tree import Branches, LogicTree
 from dhazard.job.sites import SiteList, Sites, SiteSettings
 from dhazard.readers.documents import Document, Inputs, read_bytes
 from dhazard.readers.settings import Section, SectionType, parse_section, read_toml
+from dhazard.sources.faults.settings import FaultSettings
 from dhazard.sources.seismicity import Belt, SourceSettings
 from dhazard.sources.smoothed_settings import SmoothedSettings
 from dhazard.sources.zone_settings import ZoneSettings
 
-SOURCE_KINDS: dict[str, type[SourceSettings]] = {"zones": ZoneSettings, "smoothed": SmoothedSettings}
+SOURCE_KINDS: dict[str, type[SourceSettings]] = {
+    "zones": ZoneSettings,
+    "smoothed": SmoothedSettings,
+    "faults": FaultSettings,
+}
 
 
 class _Outline(Section):

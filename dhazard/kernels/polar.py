@@ -27,6 +27,12 @@ class PolarGrid(NamedTuple):
         return np.linspace(NEAR_FIELD**0.25, (chord_of_arc(self.max_distance) + NEAR_FIELD) ** 0.25, self.rings)
 
     @property
+    def ring_scale(self) -> tuple[float, float, int]:
+        """The first ring's coordinate, the step, and the number of rings."""
+        first, second = self.ring_coordinates[:2].tolist()
+        return first, second - first, self.rings
+
+    @property
     def distances(self) -> Floats:
         """Epicentral distance of each ring, in km."""
         return arc_of_chord(np.maximum(self.ring_coordinates**4 - NEAR_FIELD, 0))
@@ -39,7 +45,8 @@ class PolarGrid(NamedTuple):
 def cancel_interpolation_bias(table: Floats) -> Floats:
     """Adjust a table (ring, angle, ...) so that linear interpolation in it is right on average.
 
-    Between two nodes a chord lies, on average, a twelfth of the second difference above the curve.
+    Between two nodes a chord lies, on average, a twelfth of the second difference above the curve. Just past the cut of
+    the scatter this leaves entries a little below zero, which must stay: they cancel the excess just before it.
     """
     for axis in (0, 1):
         if table.shape[axis] > 2:

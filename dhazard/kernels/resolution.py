@@ -58,3 +58,13 @@ def polar_grid(max_distance: float, refinement: int, directed: bool) -> PolarGri
 
 def patch_fineness(sharpness: float) -> Fineness:
     return Fineness(near=2.0, widest=sharpness**-1.5, narrowest=0.015 / sharpness, tolerance=3e-4 / sharpness**3)
+
+
+def fault_resolution(length: float, sharpness: float, uses_depth: bool) -> tuple[int, float]:
+    """The polar grid's refinement, and the aperture of the steps along a fault.
+
+    A whole rupture is at one distance, with nothing to average over, but its rings are cheap.
+    """
+    if uses_depth:
+        return 2 if sharpness < 2 else 8, 0.02 / sharpness**1.5
+    return min(2 ** round(math.log2(sharpness)) * (2 if length > 30 else 4), 8), 0.25 / sharpness**2

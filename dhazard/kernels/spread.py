@@ -49,9 +49,7 @@ class Spreader:
         self, footprint: Footprint, epicentres: Epicentres, grid: PolarGrid, fineness: Fineness, sites: int
     ) -> None:
         bands, mixes = epicentres.shares.shape[1], epicentres.mixes.shape[1]
-        first, second = grid.ring_coordinates[:2]
-        rings = (float(first), float(second - first), grid.rings)
-        self._model = (footprint, epicentres, fineness, chord_of_arc(grid.max_distance), rings, grid.angles)
+        self._model = (footprint, epicentres, fineness, chord_of_arc(grid.max_distance), grid.ring_scale, grid.angles)
         self._tables = np.zeros((bands, sites, mixes, grid.rings * grid.angles), np.float32)
         self._spans = np.zeros((bands, 2), np.intp)
         self._workspace = make_workspace(_FIRST_CAPACITY, epicentres.zones.size)

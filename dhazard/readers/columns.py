@@ -31,6 +31,11 @@ _ALIASES = {
     "intensity": ["烈度"],
     "longaxis": ["ra", "长轴", "长半轴"],
     "shortaxis": ["rb", "短轴", "短半轴"],
+    "rupture": ["破裂源"],
+    "age": ["距今时间"],
+    "error": ["误差"],
+    "dip": ["倾角"],
+    "sliprate": ["滑动速率"],
     "measure": ["imt"],
 }
 _COLUMN_OF_ALIAS = {alias: column for column, aliases in _ALIASES.items() for alias in aliases}

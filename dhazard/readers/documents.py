@@ -1,6 +1,7 @@
 """Read a file, or an object that stands for one; and remember what was read."""
 
 import codecs
+import copy
 import csv
 import hashlib
 import io
@@ -42,15 +43,21 @@ class Inputs:
     """Opens the inputs of one job. Holds the SHA-256 of each, and the findings about them."""
 
     def __init__(self, folder: Path = Path()) -> None:
-        self.folder = folder
+        self.folder, self.prefix = folder, Path()
         self.hashes: dict[str, str] = {}
         self.findings = Findings()
+
+    def beside(self, reference: str | os.PathLike[str]) -> "Inputs":
+        """For the files that another file names, relative to itself. Hashes and findings stay shared."""
+        inner = copy.copy(self)
+        inner.prefix = self.prefix / Path(reference).parent
+        return inner
 
     def open(self, reference: Any, key: str) -> Document:
         """Read a path relative to the job's folder, or a table or GeoJSON object. `key` is who names it."""
         if isinstance(reference, str | os.PathLike):
-            path = self.folder / reference
-            label, name, content = Path(reference).as_posix(), str(path), read_bytes(path, key)
+            path = self.folder / self.prefix / reference
+            label, name, content = (self.prefix / reference).as_posix(), str(path), read_bytes(path, key)
         else:
             label = name = key
             content = _serialise(reference, key).encode()

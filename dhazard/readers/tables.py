@@ -53,6 +53,9 @@ class Table:
                     self.fault(row, f"{column} is missing. Fill it in.")
         return cells
 
+    def fill_blanks(self, column: str, text: str) -> None:
+        self.columns[column_key(column)] = [cell or text for cell in self.texts(column, required=False)]
+
     def identifiers(self, column: str) -> list[str]:
         """Texts that must differ from row to row."""
         first_row: dict[str, int] = {}

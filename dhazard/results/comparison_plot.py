@@ -19,9 +19,14 @@ if TYPE_CHECKING:
 
 
 @drawing
-def plot_comparison(result: xr.Dataset, *, zones: PathLike | None = None, places: PathLike | None = None) -> "Figure":
+def plot_comparison(
+    result: xr.Dataset, *, zones: PathLike | None = None, faults: PathLike | None = None, places: PathLike | None = None
+) -> "Figure":
     """Draw what `compare` returns: both maps and their difference, and the curves at the first few `places`."""
-    maps, overlays = thinned(result[["hazard_map", "difference"]]).compute(), Overlays.read(zones, places=places)
+    maps, overlays = (
+        thinned(result[["hazard_map", "difference"]]).compute(),
+        Overlays.read(zones, faults, places=places),
+    )
     unit, names, frame = maps["hazard_map"].attrs["units"], result["model"].to_numpy().tolist(), MapFrame(maps)
     label = measure_text(result.attrs["measure"], unit)
     heading = f"{label}, {chance_text(float(result['poe']), result.attrs['years'])}"
@@ -49,7 +54,7 @@ def plot_comparison(result: xr.Dataset, *, zones: PathLike | None = None, places
         where = np.unravel_index(np.nan_to_num(np.abs(difference)).argmax(), difference.shape)
         site = maps.isel(dict(zip(maps["difference"].dims, where, strict=True)))
         sites = [("Largest difference", nearest_site(result, float(site["lon"]), float(site["lat"])))]
-    short_names = names if max(map(len, names)) < 16 else ["left map", "right map"]
+    short_names = names if max(map(len, names)) < 24 else ["left map", "right map"]
     for (place, site), colour in zip(sites[:4], COLOURS, strict=False):
         for values, side, dashes in zip(site["hazard_curve"].to_numpy(), short_names, ("-", "--"), strict=True):
             curves.plot(

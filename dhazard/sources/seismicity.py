@@ -12,6 +12,7 @@ from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
 from dhazard.findings import InputError
+from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.footprint import Footprint
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section, listed
@@ -22,7 +23,7 @@ class Seismicity:
     """The earthquakes of one belt: how many of each magnitude, where, and how their shaking spreads."""
 
     zones: Sequence[str]
-    footprint: Footprint
+    footprint: Footprint | FaultSurface
     areas: Floats
     """(zone,) km²."""
     edges: Floats
@@ -32,7 +33,8 @@ class Seismicity:
     shares: Floats
     """(zone, bin) the part of each bin's rate that falls in each zone."""
     azimuths: Floats
-    """(zone, 2) of the long axis, in degrees clockwise from north; all NaN for every direction equally."""
+    """(zone, 2) of the long axis, in degrees clockwise from north; all NaN for every direction equally.
+    On a fault they count from the local strike."""
     second_weights: Floats
     """(zone,) the weight of the second azimuth."""
     has_second: Booleans
@@ -40,6 +42,8 @@ class Seismicity:
     relation: Relation
     depths: tuple[float, ...]
     """Km, equally likely. They matter only to relations that use rupture distance."""
+    at_least: Floats | None = None
+    """For a time-dependent rupture: the chances of 1 or more events in the job's years, of 2 or more, and so on."""
 
     @property
     def is_directed(self) -> bool:
@@ -56,6 +60,7 @@ class Variation:
     mmax_shift: float = 0
     rate_factor: float = 1
     immunity: bool = True
+    renewal: str | None = None
 
     def applied_to(self, law: GutenbergRichter) -> GutenbergRichter:
         law = replace(law, rate=law.rate * self.rate_factor, mmax=float(tidy(law.mmax + self.mmax_shift)))

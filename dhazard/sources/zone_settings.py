@@ -1,16 +1,17 @@
 """A source of `type = "zones"`: its keys, and how its inputs are put together into belts."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from dhazard.arrays import Floats
+from dhazard.catalog.magnitudes import tidy
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
-from dhazard.readers.settings import Reference, listed
+from dhazard.readers.settings import Number, Reference, listed
 from dhazard.sources.evidence import Evidence, EvidenceSettings
 from dhazard.sources.immunity import Immunity, ImmunitySettings
 from dhazard.sources.outlines import footprint_of
@@ -41,6 +42,7 @@ class ZoneSettings(SourceSettings):
     evidence: EvidenceSettings | None = None
     recurrence: RecurrenceSettings | None = None
     immunity: ImmunitySettings | None = None
+    handover: dict[str, Annotated[Number, Field(ge=0, le=10)]] = Field({})
 
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
         findings, belts = inputs.findings, None
@@ -73,6 +75,8 @@ class ZoneSettings(SourceSettings):
                 typed = read_shares(document, zones.names, findings)
                 if len(findings.faults) == faults:  # Sums over a faulty table would only repeat its faults.
                     sharing.table_name, sharing.typed = document.name, typed
+        for zone in self.handover.keys() - set(zones.names):
+            findings.fault(f"{place}.handover", f"there is no zone '{zone}'. {suggestion(zone, zones.names)}")
         if self.recurrence:
             sharing.great_rates = self.recurrence.rates(zones.names, zones.mmax, years, findings, f"{place}.recurrence")
         with findings.collecting():
@@ -114,6 +118,7 @@ class ZoneSettings(SourceSettings):
             class_shares=shares,
             great_rates=sharing.great_rates[members],
             immunity=sharing.immunity.of_zones(members) if sharing.immunity else None,
+            handover=tidy([self.handover.get(zone, np.inf) for zone in names]),
             azimuths=zones.azimuths[members],
             second_weights=zones.second_weights[members],
             has_second=zones.has_second[members],
@@ -123,8 +128,14 @@ class ZoneSettings(SourceSettings):
         _check_shares(
             belt, f"{sharing.table_name}, belt '{name}'", f"{place}.recurrence, belt '{name}'", inputs.findings
         )
+        whole = replace(belt, handover=np.full(len(names), np.inf))
+        if np.isfinite(belt.handover).any():
+            before, after = ((each.shares @ each.rates).sum() for each in (whole.seismicity(), belt.seismicity()))
+            inputs.findings.note(
+                f"{place}.handover, belt '{name}'", f"{before - after:.3g} earthquakes a year are left to faults."
+            )
         if belt.immunity:
-            _report_immunity(belt, belt.immunity, f"{place}.immunity, belt '{name}'", inputs.findings)
+            _report_immunity(whole, belt.immunity, f"{place}.immunity, belt '{name}'", inputs.findings)
         return belt
 
 
@@ -133,7 +144,7 @@ def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[in
     name, law, zone_mmax = belts.names[row], belts.laws[row], zones.mmax[members]
     if not members:
         belts.table.fault(row, f"{zones.table.name} has no zone of belt '{name}'. Add one, or remove the belt.")
-    if not (members and law.mmin < law.mmax) or np.isnan([*zone_mmax, law.b, law.rate]).any():
+    if not (members and law.mmin < law.mmax) or np.isnan(zone_mmax).any():
         return False
     for index, mmax in zip(members, zone_mmax, strict=True):
         if mmax > law.mmax:

@@ -30,6 +30,8 @@ class ZonedBelt:
     great_rates: Floats
     """(zone,) by the recurrence rule; NaN where that does not apply."""
     immunity: Immunity | None
+    handover: Floats
+    """(zone,) the magnitude from which a fault has the zone's earthquakes; infinite where none has."""
     azimuths: Floats
     second_weights: Floats
     has_second: Booleans
@@ -41,7 +43,7 @@ class ZonedBelt:
         zone_mmax = tidy(reach + variation.mmax_shift)
         classes = self.class_shares.extended(reach, self.areas) if variation.mmax_shift > 0 else self.class_shares
         immunity = self.immunity if variation.immunity else None
-        cuts = [*zone_mmax, *classes.classes.ravel(), *(immunity.edges if immunity else ())]
+        cuts = [*zone_mmax, *self.handover, *classes.classes.ravel(), *(immunity.edges if immunity else ())]
         edges = bin_edges(law.mmin, law.mmax, self.magnitude_step, cuts + [GREAT] * bool(np.nansum(self.great_rates)))
         rates = law.bin_rates(edges)
         shares = apply_recurrence(
@@ -53,7 +55,7 @@ class ZonedBelt:
             areas=self.areas,
             edges=edges,
             rates=rates,
-            shares=immunity.applied_to(shares, edges) if immunity else shares,
+            shares=(immunity.applied_to(shares, edges) if immunity else shares) * (edges[:-1] < self.handover[:, None]),
             azimuths=self.azimuths,
             second_weights=self.second_weights,
             has_second=self.has_second,

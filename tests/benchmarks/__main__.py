@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import Bench
 
-NAMES = ["national", "sweep", "smoothed"]
+NAMES = ["national", "sweep", "smoothed", "faults"]
 
 with tempfile.TemporaryDirectory() as scratch:
     bench = Bench(Path(scratch))

@@ -1,0 +1,157 @@
+"""From a forecast file to each rupture's magnitude, moment rate and last event."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dhazard.arrays import Floats
+from dhazard.findings import InputError, suggestion
+from dhazard.readers.documents import Inputs
+from dhazard.readers.tables import read_table
+from dhazard.sources.faults.forecast_file import ForecastSettings, RuptureSettings
+from dhazard.sources.faults.moment import Magnitudes
+from dhazard.sources.faults.palaeo import PalaeoFit, fit_moment_rate
+
+
+@dataclass(frozen=True)
+class Rupture:
+    name: str
+    settings: RuptureSettings
+    segments: frozenset[str]
+    magnitude: float
+    moment_rate: float
+    last: float | None
+    """The year in which it, or a larger rupture through it, last broke."""
+    palaeo: PalaeoFit | None = None
+    release_ratios: tuple[float, float, float] | None = None
+    """As the paper's text describes it, with its standard deviation; and with smaller ruptures drawing all cycle."""
+
+    @property
+    def magnitudes(self) -> Magnitudes:
+        half_width = self.settings.half_width
+        return Magnitudes.normal(
+            self.magnitude, self.settings.sigma, self.magnitude - half_width, self.magnitude + half_width
+        )
+
+
+def resolve_ruptures(settings: ForecastSettings, inputs: Inputs, file: str) -> dict[str, Rupture]:
+    """In the file's order. Smaller ruptures are settled first, since a larger one may take the moment they leave."""
+    resolver = _Resolver(settings, inputs, file)
+    for name in sorted(settings.ruptures, key=lambda name: len(resolver.segments[name])):
+        with inputs.findings.collecting():
+            resolver.resolve(name)
+    if len(resolver.done) < len(settings.ruptures):
+        raise InputError
+    for name, segments in resolver.segments.items():
+        drawn = sum(each.moment_rate for each in resolver.done.values() if each.segments <= segments)
+        if (ratio := drawn / resolver.geodetic(segments)) > 1.1:
+            message = f"the ruptures on its segments release {ratio:.2f} times the moment that their slip gives."
+            inputs.findings.warn(f"{file}, ruptures.{name}", f"{message} Check their rates, or give each a share.")
+    return {name: resolver.done[name] for name in settings.ruptures}
+
+
+class _Resolver:
+    def __init__(self, settings: ForecastSettings, inputs: Inputs, file: str) -> None:
+        self.settings, self.file = settings, file
+        self.segments = {name: frozenset(each.segments or [name]) for name, each in settings.ruptures.items()}
+        self.done: dict[str, Rupture] = {}
+        self.owners, self.ages = self._draw_ages(inputs)
+
+    def _draw_ages(self, inputs: Inputs) -> tuple[list[str], Floats]:
+        """Each event's rupture, and its age in each draw, from oldest to youngest. A `last` is an exact event."""
+        settings, events = self.settings, []
+        if settings.palaeo is not None:
+            table = read_table(
+                inputs.open(settings.palaeo, f"{self.file}, palaeo"), inputs.findings, ["rupture", "age", "error"]
+            )
+            events = list(
+                zip(table.texts("rupture"), table.numbers("age", -200, 1e6), table.numbers("error", 0), strict=True)
+            )
+            for row, (name, _, _) in enumerate(events):
+                if name and name not in settings.ruptures:
+                    table.fault(row, f"there is no rupture '{name}'. {suggestion(name, settings.ruptures)}")
+            if any(name not in settings.ruptures or math.isnan(age + error) for name, age, error in events):
+                raise InputError
+        for name in dict.fromkeys(name for name, _, _ in events):
+            if (last := settings.ruptures[name].last) is not None:
+                same = [
+                    event
+                    for event in events
+                    if event[0] == name and abs(settings.present - last - event[1]) <= event[2]
+                ]
+                events = [event for event in events if event not in same] + [(name, settings.present - last, 0)]
+        events.sort(key=lambda event: (-event[1], -len(self.segments[event[0]])))
+        middle, error = np.reshape([event[1:] for event in events], (-1, 2)).T
+        draws = np.random.PCG64(settings.seed).random_raw((settings.draws, len(events))) / 2.0**63 - 1
+        return [event[0] for event in events], middle + error * draws
+
+    def area(self, segments: frozenset[str] | set[str]) -> float:
+        """NaN unless all are described."""
+        known = self.settings.segments
+        return sum(known[name].length * known[name].width if name in known else math.nan for name in segments)
+
+    def geodetic(self, segments: frozenset[str] | set[str]) -> float:
+        known = self.settings.segments
+        slips = [(known[name].slip_rate if name in known else None) or math.nan for name in segments]
+        return sum(
+            self.settings.moment_rate(self.area({name}), slip) for name, slip in zip(segments, slips, strict=True)
+        )
+
+    def resolve(self, name: str) -> None:
+        settings, own, segments = self.settings, self.settings.ruptures[name], self.segments[name]
+        place = f"{self.file}, ruptures.{name}"
+        for segment in sorted(segments - settings.segments.keys()) if own.segments and settings.segments else ():
+            raise InputError(
+                f"{place}.segments: there is no segment '{segment}'. {suggestion(segment, settings.segments)}"
+            )
+        magnitude = own.magnitude or settings.magnitude_of_area(self.area(segments))
+        if math.isnan(magnitude):
+            raise InputError(
+                f"{place}.magnitude: this key is missing. Add it, or describe the segments' length and width."
+            )
+        if own.moment_rate and own.interval:
+            raise InputError(f"{place}: moment_rate and interval both set how often it breaks. Keep one.")
+        if own.last is not None and own.last > settings.start:
+            raise InputError(f"{place}.last: {own.last:g} is after the start, {settings.start:g}. Correct one of them.")
+        through = [other for other in settings.ruptures if other == name or self.segments[other] > segments]
+        events = [index for index, owner in enumerate(self.owners) if owner in through]
+        lasts = [last for other in through if (last := settings.ruptures[other].last) is not None]
+        lasts += [round(settings.present - float(self.ages[:, index].mean())) for index in events[-1:]]
+        rupture = Rupture(name, own, segments, magnitude, math.nan, max(lasts, default=None))
+        smaller = [each for each in self.done.values() if each.segments < segments]
+
+        if own.moment_rate or own.interval:
+            rupture = replace(
+                rupture, moment_rate=own.moment_rate or rupture.magnitudes.mean_moment(settings) / (own.interval or 1)
+            )
+        elif name in self.owners:
+            is_own = [self.owners[index] == name for index in events]
+            fit = fit_moment_rate(
+                self.ages[:, events], is_own, magnitude, magnitude - (own.half_width or 0.5), settings, place
+            )
+            rupture = replace(rupture, moment_rate=fit.moment_rate, palaeo=fit)
+        else:
+            left = settings.release_ratio * self.geodetic(segments) - sum(each.moment_rate for each in smaller)
+            if not left > 0:
+                raise InputError(
+                    f"{place}: no moment rate is given or left for it. Give moment_rate, interval, palaeo-earthquakes, "
+                    "or segments with a slip_rate that smaller ruptures do not use up."
+                )
+            rupture = replace(rupture, moment_rate=own.share * left)
+        self.done[name] = replace(rupture, release_ratios=self._release_ratios(rupture, smaller))
+
+    def _release_ratios(self, rupture: Rupture, smaller: list[Rupture]) -> tuple[float, float, float] | None:
+        """Section 3.3: the part of the geodetic moment that earthquakes released in the rupture's last whole cycle."""
+        cycle = [index for index, owner in enumerate(self.owners) if owner == rupture.name][-2:]
+        is_largest = not any(other > rupture.segments for other in self.segments.values())
+        if len(cycle) < 2 or not is_largest or math.isnan(geodetic := self.geodetic(rupture.segments)):
+            return None
+        start, end = self.ages[:, cycle].T
+        until_last_events = whole_cycle = self.settings.moment(rupture.magnitude)
+        for each in smaller:
+            own = [index for index in range(*cycle) if self.owners[index] == each.name]
+            until_last_events = until_last_events + (each.moment_rate * (start - self.ages[:, own[-1]]) if own else 0)
+            whole_cycle = whole_cycle + each.moment_rate * (start - end)
+        ratios = until_last_events / (geodetic * (start - end))
+        return float(np.median(ratios)), float(ratios.std()), float(np.median(whole_cycle / (geodetic * (start - end))))

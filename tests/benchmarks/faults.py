@@ -1,0 +1,33 @@
+"""The national job with 500 faults added."""
+
+import json
+
+import numpy as np
+
+SOURCE = """
+[sources.faults]
+type = "faults"
+faults = "faults.geojson"
+defaults = { dip = 70, lower_depth = 18, distribution = "youngs-coppersmith", b = 0.9, mmin = 6, floating = true }
+attenuation = "north-china-1991"
+"""
+
+
+def run(bench):
+    random, features = np.random.default_rng(0), []
+    for index in range(500):
+        strikes = random.uniform(0, np.pi) + random.normal(0, 0.2, 8)
+        steps = random.uniform(0.05, 0.25) * np.column_stack([np.sin(strikes), np.cos(strikes)])
+        trace = random.uniform([78, 22], [122, 45]) + np.cumsum(steps, axis=0)
+        properties = {"id": f"F{index}", "slip_rate": random.uniform(0.2, 5)}
+        features.append(
+            {
+                "type": "Feature",
+                "properties": properties,
+                "geometry": {"type": "LineString", "coordinates": trace.tolist()},
+            }
+        )
+    (bench.folder / "faults.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    cost = bench.median(bench.job("faults", append=SOURCE))
+    bench.report("500 faults added: times the national job", cost.seconds / bench.national.seconds, at_most=2)
+    bench.report("500 faults added: peak memory, MB", cost.megabytes)

@@ -1,0 +1,184 @@
+import json
+import tomllib
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import dhazard
+from tests.helpers import ROOT, outside, read_rows
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*second event:dhazard.HazardWarning")
+
+RECIPE = ROOT / "recipes/haiyuan"
+MIDDLE = {"model": "characteristic-slip", "magnitude": 7.3, "sigma": 0.24, "half_width": 0.5, "moment_rate": 1.31e17}
+
+
+def one(elapsed, years, **keys):
+    return dhazard.forecast({"start": elapsed, "years": years, "ruptures": {"R": {"last": 0, "magnitude": 7} | keys}})[
+        "R"
+    ]
+
+
+def haiyuan(**changes):
+    settings = tomllib.loads((RECIPE / "forecast.toml").read_text()) | {"palaeo": RECIPE / "palaeo.csv"}
+    for name, keys in changes.items():
+        settings["ruptures"][name] = keys
+    return dhazard.forecast(settings)
+
+
+def test_the_smallest_file(command, tmp_path):
+    lines = [
+        "start = 2014",
+        "years = 100",
+        "[ruptures.middle]",
+        "last = 1920",
+        *(f"{key} = {value!r}" for key, value in MIDDLE.items()),
+    ]
+    (tmp_path / "middle.toml").write_text("\n".join(lines))
+    middle = json.loads(command("forecast", tmp_path / "middle.toml", "--json").out)["middle"]
+    assert [middle[key] for key in ("probability", "mu_ln_interval", "sigma_ln_interval")] == pytest.approx(
+        [0.0187, 6.7529, 0.8289], abs=5e-5
+    )
+    assert [row["mhigh"] for row in middle["magnitudes"]] == pytest.approx([6.87], abs=0.005)
+
+
+@pytest.mark.parametrize(("elapsed", "expected"), [(500, 0.1047), (2750, 0.1014), (4720, 1)])
+def test_the_middles_chance_as_time_passes(elapsed, expected):
+    assert one(elapsed, 100, **MIDDLE).probability == pytest.approx(expected, abs=5e-5)
+
+
+def test_past_the_longest_interval_the_rupture_is_due_at_its_largest_magnitude():
+    with pytest.warns(dhazard.HazardWarning, match="longest interval"):
+        late = one(6000, 100, **MIDDLE)
+    assert late.probability == 1 and late.edges.mean() == pytest.approx(7.8)
+
+
+def test_the_haiyuan_study_from_its_table():
+    by_area = haiyuan(west={}, middle={})
+    assert [by_area[name].magnitude for name in ("west", "middle")] == pytest.approx([7.496, 7.315], abs=5e-4)
+    west, middle, whole = haiyuan(middle={"magnitude": 7.3}).values()
+    assert [west.moment_rate, middle.moment_rate] == pytest.approx([1.22e17, 1.25e17], abs=0.006e17)
+    assert west.details["palaeo_magnitude_sigma"] == pytest.approx(0.054, abs=1e-3)
+    assert middle.details["palaeo_magnitude_sigma"] == pytest.approx(0.17, abs=5e-3)
+    assert (west.probability, whole.probability, middle.elapsed) == (0, 0, 94)
+
+    west, middle, whole = haiyuan(west={"magnitude": 7.5, "moment_rate": 1.24e17}, middle=MIDDLE).values()
+    assert [whole.details[key] for key in ("release_ratio", "release_ratio_whole_cycle")] == pytest.approx(
+        [0.86, 0.92], abs=0.005
+    )
+    assert [west.details["moment_at_end"], middle.details["moment_at_end"]] == pytest.approx(
+        [2.41e19, 2.54e19], abs=0.005e19
+    )
+    assert middle.probability == pytest.approx(0.0187, abs=5e-5)
+
+
+def test_geodetic_moment_rates_and_what_smaller_ruptures_leave():
+    segments = tomllib.loads((RECIPE / "forecast.toml").read_text())["segments"]
+    ruptures = {name: {"model": "poisson"} for name in segments}
+    alone = dhazard.forecast({"start": 0, "segments": segments, "ruptures": ruptures})
+    assert [each.moment_rate for each in alone.values()] == pytest.approx([2.970e17, 2.587e17, 2.178e17], rel=1e-4)
+    ruptures = {"west": {"model": "poisson", "share": 0.45}, "whole": {"model": "poisson", "segments": list(segments)}}
+    shared = dhazard.forecast({"start": 0, "release_ratio": 0.9, "segments": segments, "ruptures": ruptures})
+    assert shared["whole"].moment_rate == pytest.approx(0.9 * (7.7352e17 - 0.45 * 2.97e17))
+
+
+def test_the_monte_carlo_error_is_the_scatter_over_seeds():
+    settings = tomllib.loads((RECIPE / "forecast.toml").read_text()) | {"palaeo": RECIPE / "palaeo.csv", "draws": 2000}
+    runs = [dhazard.forecast(settings | {"seed": seed})["middle"] for seed in range(60)]
+    assert np.std([each.moment_rate for each in runs]) == pytest.approx(runs[0].details["moment_rate_error"], rel=0.3)
+
+
+def simulate(random, magnitude, moment_rate, count):
+    """The magnitudes of `count` events, and the years that lead up to each."""
+    magnitudes = stats.truncnorm.rvs(-0.5 / 0.24, 0.5 / 0.24, magnitude, 0.24, count, random_state=random)
+    return magnitudes, 10 ** (1.5 * magnitudes + 9.1) / moment_rate
+
+
+def test_a_long_history_event_by_event_agrees_with_the_closed_form():
+    magnitudes, intervals = simulate(np.random.default_rng(0), 7.3, 1.31e17, 2_000_000)
+    quiet = intervals[:-1] > 400
+    first, second = intervals[:-1][quiet] < 1400, (intervals[:-1] + intervals[1:])[quiet] < 1400
+    forecast = one(400, 1000, **MIDDLE)
+    assert [forecast.probability, forecast.second_event] == pytest.approx([first.mean(), second.mean()], abs=1.5e-3)
+    assert_allclose(
+        forecast.magnitude_probabilities,
+        np.histogram(magnitudes[:-1][quiet][first], forecast.edges)[0] / first.size,
+        atol=1e-3,
+    )
+    assert forecast.mean_interval == pytest.approx(intervals.mean(), rel=2e-3)
+
+
+def test_a_larger_rupture_resets_a_smaller_one_within_the_window():
+    random = np.random.default_rng(1)
+    small, again, large = (
+        simulate(random, *pair, 3_000_000)[1] for pair in ((7.3, 1.31e17), (7.3, 1.31e17), (8, 2e18))
+    )
+    quiet = (small > 300) & (large > 300)
+    happens = np.where(small < large, small, large + again)[quiet] < 600
+    ruptures = {"a": MIDDLE, "ab": {"segments": ["a", "b"], "magnitude": 8, "moment_rate": 2e18, "last": 0}}
+    forecast = dhazard.forecast({"start": 300, "years": 300, "ruptures": ruptures})["a"]
+    assert forecast.probability == pytest.approx(happens.mean(), abs=1e-3)
+    assert forecast.probability < one(300, 300, **MIDDLE).probability - 0.02
+
+
+def test_bpt_far_into_its_tail_and_just_after_an_event():
+    keys = {"model": "bpt", "interval": 100, "aperiodicity": 0.2}
+    assert one(5000, 30, **keys).probability == pytest.approx(0.976657, abs=5e-7)
+    assert one(0, 1, **keys).probability == 0
+    assert all(0 <= one(elapsed, 30, **keys).probability <= 1 for elapsed in (0, 1e-9, 70, 100, 1e5, 1e7))
+
+
+def test_the_other_models_against_their_closed_forms():
+    assert one(70, 30, model="poisson", interval=200).probability == pytest.approx(1 - np.exp(-0.15))
+    assert one(70, 30, model="poisson", interval=200).second_event == pytest.approx(1 - 1.15 * np.exp(-0.15), rel=1e-4)
+    slip = one(100, 1, model="slip-predictable", moment_rate=1e17)
+    assert slip.edges[[0, -1]] == pytest.approx((np.log10([100e17, 101e17]) - 9.1) / 1.5)
+    due = 10 ** (1.5 * 7.2 + 9.1) / 1e17
+    timed = {"model": "time-predictable", "moment_rate": 1e17, "last_magnitude": 7.2, "aperiodicity": 0.001}
+    assert [one(0, part * due, **timed).probability for part in (0.9, 1, 1.1)] == pytest.approx([0, 0.5, 1])
+
+
+def test_published_bpt_and_lognormal_figures():
+    for row in read_rows(outside("statistics/bpt/wgcep2002_bpt.csv")):
+        rate, aperiodicity, elapsed, years, expected = map(float, row.values())
+        assert one(
+            elapsed, years, model="bpt", interval=1 / rate, aperiodicity=aperiodicity
+        ).probability == pytest.approx(expected, rel=0.003)
+    for row in read_rows(outside("statistics/bpt/herp_lognormal.csv")):
+        median, elapsed, years, percent = map(float, row.values())
+        keys = {"interval": median * np.exp(0.23**2 / 2), "aperiodicity": np.sqrt(np.expm1(0.23**2))}
+        assert 100 * one(elapsed, years, model="lognormal", **keys).probability == pytest.approx(percent, abs=0.05)
+
+
+def test_published_ruptures_of_several_segments():
+    rows = read_rows(outside("statistics/bpt/wgcep2002_ruptures.csv"))
+    segments = {
+        row["segment"]: {"length": float(row["moment_rate"]) / 1e23, "width": 20, "slip_rate": 100}
+        for row in read_rows(outside("statistics/bpt/wgcep2002_segments.csv"))
+    }
+    common = {"model": "segment-bpt", "magnitude": 7, "last": 1906}
+    ruptures = {
+        row["segments"]: common | {"segments": row["segments"].split("+"), "interval": 1 / float(row["annual_rate"])}
+        for row in rows
+    }
+    forecasts = dhazard.forecast({"start": 2002, "years": 30, "segments": segments, "ruptures": ruptures})
+    assert_allclose(
+        [each.probability for each in forecasts.values()], [float(row["probability_30yr"]) for row in rows], rtol=0.003
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"magnitude": 7, "moment_rate": 1e17}, "last: this key is missing"),
+        ({"magnitude": 7, "last": 1900}, "no moment rate"),
+        ({"moment_rate": 1e17, "last": 1900}, "magnitude: this key is missing"),
+        (MIDDLE | {"last": 2100}, "after the start"),
+        (MIDDLE | {"last": 1900, "moment_rate": 1.31e24}, "moment_rate"),
+    ],
+)
+def test_faulty_forecasts_are_refused(keys, message):
+    with pytest.raises(dhazard.InputError, match=message):
+        dhazard.forecast({"start": 2014, "ruptures": {"R": keys}})
