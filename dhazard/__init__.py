@@ -6,12 +6,13 @@ The names here are the public interface. Each is imported on first use, so that 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dhazard.findings import HazardWarning, InputError
+from dhazard.findings import HazardWarning, InputError, RunError
 from dhazard.version import __version__
 
 if TYPE_CHECKING:
     from dhazard.engine.lazy import hazard
     from dhazard.engine.running import RunSummary, run
+    from dhazard.engine.status import Status, status
     from dhazard.job.example import write_example
     from dhazard.job.loading import Job, load_job
     from dhazard.job.rates import rates
@@ -34,7 +35,9 @@ __all__ = [
     "HazardWarning",
     "InputError",
     "Job",
+    "RunError",
     "RunSummary",
+    "Status",
     "__version__",
     "compare",
     "estimate_immunity",
@@ -57,6 +60,7 @@ __all__ = [
     "rates",
     "run",
     "sensitivity",
+    "status",
     "write_example",
 ]
 
@@ -64,6 +68,7 @@ _MODULE_OF = {
     "Forecast": "sources.faults.forecasting",
     "Job": "job.loading",
     "RunSummary": "engine.running",
+    "Status": "engine.status",
     "compare": "results.comparison",
     "estimate_immunity": "sources.immunity_estimate",
     "forecast": "sources.faults.forecasting",
@@ -85,6 +90,7 @@ _MODULE_OF = {
     "rates": "job.rates",
     "run": "engine.running",
     "sensitivity": "results.influence",
+    "status": "engine.status",
     "write_example": "job.example",
 }
 

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+GO_ON = "Finished blocks are kept: run the same command again, without --overwrite, to go on."
+
 
 class InputError(ValueError):
     """Bad input. Each of `faults` names the file, the place and the mend."""
@@ -15,6 +17,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.faults)
+
+
+class RunError(RuntimeError):
+    """The disk, the network or the cluster failed a run. The message says how to go on."""
 
 
 class HazardWarning(UserWarning):

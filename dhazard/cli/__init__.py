@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from dhazard.cli import attenuation, catalog, forecast, jobs, pictures, sensitivity
+from dhazard.cli import attenuation, catalog, forecast, jobs, pictures, running, sensitivity
 from dhazard.cli.printing import show_faults, show_warning
-from dhazard.findings import HazardWarning, InputError
+from dhazard.findings import HazardWarning, InputError, RunError
 from dhazard.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -17,7 +17,8 @@ for command in (
     jobs.init,
     jobs.check,
     jobs.rates,
-    jobs.run,
+    running.run,
+    running.status,
     pictures.plot,
     pictures.compare,
     pictures.grid,
@@ -56,6 +57,14 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="dhazard")
         except InputError as error:
             show_faults(error.faults)
+            sys.exit(2)
+        except RunError as error:
+            show_faults([str(error)])
+            sys.exit(1)
+        except ValueError as error:
+            if "checksum" not in str(error):  # Zarr has no error of its own for this.
+                raise
+            show_faults(["the store: a chunk fails its checksum. Restore the store, or run the job with --overwrite."])
             sys.exit(2)
         except OSError as error:
             place = f"{os.fsdecode(error.filename)}: " if error.filename else ""

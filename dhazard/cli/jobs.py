@@ -1,4 +1,4 @@
-"""The commands that take or make a job: init, check, rates and run."""
+"""The commands that take or make a job: init, check and rates."""
 
 import shlex
 import sys
@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 import dhazard
-from dhazard.cli.options import JobPath, Overwrite, Plot, Scheduler, Workers
+from dhazard.cli.options import JobPath, Overwrite, Plot
 from dhazard.cli.pictures import check_picture_path, save_picture
-from dhazard.cli.printing import counted, progress_display, show_csv, show_notes, show_table, size_text
+from dhazard.cli.printing import counted, show_csv, show_notes, show_table, size_text
 from dhazard.results.text import harmless
 
 
@@ -62,42 +62,3 @@ def rates(
     show_csv((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain))
     if plot:
         save_picture(dhazard.plot_lost_rates(loaded), plot)
-
-
-def run(
-    job: JobPath,
-    out: Annotated[
-        str | None,
-        typer.Option(metavar="STORE", help="The Zarr store to write. Default: JOB, ending in .zarr."),
-    ] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the store if it exists.")] = False,
-) -> None:
-    """Compute a job's hazard curves and maps into a store."""
-    loaded = dhazard.load_job(job)
-    show_notes(loaded.notes, sys.stderr)
-    try:
-        with progress_display() as progress:
-            summary = dhazard.run(
-                loaded, out, workers=workers, scheduler=scheduler, overwrite=overwrite, progress=progress
-            )
-    except KeyboardInterrupt:
-        print("Stopped. The store is incomplete; run again with --overwrite.", file=sys.stderr)
-        raise typer.Exit(130) from None
-    _show_summary(loaded, summary)
-
-
-def _show_summary(job: "dhazard.Job", summary: "dhazard.RunSummary") -> None:
-    units = {levels.name: levels.measure.unit for levels in job.levels}
-    rows = [["Measure", f"In {job.hazard.years:g} years", "Highest mean", "Sites below the levels", "Above"]]
-    if sampled := bool(job.hazard.samples and job.hazard.quantiles):
-        rows[0].append("Mean sampling error of quantiles")
-    for each in summary.maps:
-        unit, error = units[each.measure], each.sampling_error
-        value = f"{each.highest:.3g} {unit}".removesuffix(" 1") if each.highest else "-"
-        rows.append([each.measure, f"{100 * each.poe:g} %", value, f"{each.below:,}", f"{each.above:,}"])
-        if sampled:
-            rows[-1].append("-" if error is None else f"{error:.2g} degree" if unit == "1" else f"{100 * error:.2g} %")
-    show_table(rows)
-    print(f"Computed {counted(summary.sites, 'site')} in {summary.seconds:.1f} s. The results are in {summary.store}")

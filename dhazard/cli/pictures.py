@@ -35,7 +35,7 @@ def plot(
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a store's hazard maps."""
-    out = out or Path(store).absolute().with_suffix(".png")
+    out = out or Path(store.rpartition("/")[2] if "://" in store else store).absolute().with_suffix(".png")
     check_picture_path(out, overwrite)
     figure = dhazard.plot_maps(
         store, measures=measure or (), poes=poe or (), stat=stat, zones=zones, faults=faults, epicentres=epicentres

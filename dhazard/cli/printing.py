@@ -95,7 +95,9 @@ def _progress_lines() -> Callable[[int, int], None]:
 
     def show(done: int, blocks: int) -> None:
         nonlocal shown
-        if done and (done == blocks or time.monotonic() - shown > _LOG_SECONDS):
+        if not done:
+            print(f"{counted(blocks, 'block')} to compute", file=sys.stderr, flush=True)
+        elif done == blocks or time.monotonic() - shown > _LOG_SECONDS:
             shown = time.monotonic()
             left = timedelta(seconds=round((shown - started) * (blocks - done) / done))
             print(f"{done:,}/{blocks:,} blocks, {left} left", file=sys.stderr, flush=True)

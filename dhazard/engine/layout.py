@@ -73,8 +73,7 @@ class Layout:
 
     @property
     def block_count(self) -> int:
-        steps = zip(self.site_shape, self.block_shape.values(), strict=True)
-        return math.prod(math.ceil(size / step) for size, step in steps)
+        return int(self.attributes["blocks"])
 
     @property
     def bytes(self) -> int:
@@ -100,6 +99,8 @@ def make_layout(job: Job, block_sites: int | None = None) -> Layout:
         "title": job.title,
         "format_version": FORMAT_VERSION,
         "dhazard_version": __version__,
+        "blocks": math.prod(math.ceil(size / step) for size, step in zip(shape, steps, strict=True)),
+        "block_shape": steps,
         "measures": [levels.name for levels in job.levels],
         "job": job.resolved,
         "input_hashes": job.input_hashes,

@@ -25,7 +25,7 @@ def hazard(job: JobLike, *, block_sites: int | None = None) -> xr.DataTree:
     """
     job = load_job(job)
     layout = make_layout(job, block_sites)
-    name, plan, tasks = block_graph(make_plan(job), layout, integrate_block)
+    name, plan, tasks = block_graph(make_plan(job), layout.blocks(), integrate_block)
     for position, _ in layout.blocks():
         key: tuple[Any, ...] = (f"statistics-{name}", *position)
         tasks[key] = Task(key, statistics_of, plan, TaskRef((name, *position)))

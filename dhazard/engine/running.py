@@ -1,29 +1,39 @@
-"""Run a job into a store."""
+"""Run a job into a store, or go on with one that was stopped."""
 
 import os
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dhazard.engine.blocks import branches_of, integrate_block, statistics_of
+from dhazard.engine.chunks import encode_chunks
+from dhazard.engine.clusters import ClusterLike
 from dhazard.engine.graph import block_graph
-from dhazard.engine.layout import make_layout
+from dhazard.engine.layout import Layout, make_layout
+from dhazard.engine.ledger import Position, receipt_key
+from dhazard.engine.locations import PARTIAL, Folder, Location, locate
 from dhazard.engine.planning import Plan, make_plan
-from dhazard.engine.schedulers import executor
+from dhazard.engine.schedulers import Executor, executor
+from dhazard.engine.status import survey
 from dhazard.engine.store import (
     check_destination,
-    create_store,
-    mark_complete,
+    fingerprint,
+    prepare_store,
+    remove_store,
     store_attributes,
-    write_results,
+    update_attributes,
 )
-from dhazard.engine.tally import MapSummary, Tally
-from dhazard.findings import HazardWarning, InputError
+from dhazard.engine.tally import MapSummary, Tally, receipt_of
+from dhazard.findings import GO_ON, HazardWarning, InputError, RunError
 from dhazard.job.loading import Job, JobLike, load_job
 from dhazard.job.sites import Block
+from dhazard.version import __version__
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -31,9 +41,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """What a run did. It can be passed wherever the store's path is expected."""
+    """What a run did. It can be passed wherever the store is expected."""
 
-    store: Path
+    store: Path | str
+    """A folder, or a URL."""
+    blocks: int
+    computed: int
+    """The blocks that this run computed."""
+    done: int
+    """Those now in the store. Until that is all of them, `sites` is 0 and `maps` is empty."""
     sites: int
     seconds: float
     maps: tuple[MapSummary, ...]
@@ -43,66 +59,158 @@ class RunSummary:
         return str(self.store)
 
 
+@dataclass(frozen=True)
+class Destination:
+    """What a task needs to know of the store."""
+
+    location: Location
+    fingerprint: str
+    version: str
+    block_shape: tuple[int, ...]
+    branch_chunks: tuple[slice, ...]
+
+
 def run(
     job: JobLike,
     out: str | os.PathLike[str] | None = None,
     *,
     workers: int | None = None,
     scheduler: "str | Client | None" = None,
+    cluster: ClusterLike | None = None,
+    part: tuple[int, int] | None = None,
     overwrite: bool = False,
     block_sites: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> RunSummary:
-    """Compute a job into the Zarr store `out`: by default the job file's path, ending in `.zarr`.
+    """Compute a job into the Zarr store `out`: a folder or a URL; by default the job file's path, ending in `.zarr`.
 
-    Each task computes a block of sites and writes its own chunks, so the result need not fit in memory.
+    Each task computes a block of sites and writes its own chunks, so the result need not fit in memory. On a store
+    of the same job, only the missing blocks are computed.
 
     workers: the number of cores to use here; by default all.
-    scheduler: the address of a `distributed` scheduler, or a client. With neither argument, the current
-        client is used if there is one. The workers must see `out` at the same path.
+    scheduler: the address of a `distributed` scheduler, or a client. If no argument says where to run, the current
+        client is used if there is one. The workers must reach `out` by the same name.
+    cluster: a cluster file, or a mapping with its keys. That cluster is started, used and stopped.
+    part: (I, N) computes only every Nth block, from the Ith.
     overwrite: replace a dhazard store at `out`. Nothing else is ever replaced.
     block_sites: the number of sites in a block, and so in a chunk of the store.
-    progress: called with the number of blocks done and the number of all blocks.
+    progress: called with the number of this run's blocks that are done, and the number of them all.
     """
-    started = time.perf_counter()
-    job = load_job(job)
-    store = _destination(job, out)
-    check_destination(store, overwrite)
-    plan, layout, tally = make_plan(job), make_layout(job, block_sites), Tally()
-    name, _, graph = block_graph(plan, layout, store_block, store.absolute(), layout.branch_chunks)
-    keys = [(name, *position) for position, _ in layout.blocks()]
-    report = progress or (lambda done, blocks: None)
-
-    def receive(block: Tally) -> None:
-        tally.add(block)
-        report(tally.blocks, len(keys))
-
-    with executor(workers, scheduler) as execute:
-        create_store(store, layout)
-        report(0, len(keys))
-        execute(graph, keys, receive)
-    doubts = tally.warnings(job)
-    mark_complete(store, [*job.warnings, *doubts])
+    started, job = time.perf_counter(), load_job(job)
+    location, layout = _location(job, out), make_layout(job, block_sites)
+    if part and not (0 <= part[0] <= part[1] > 0 and not overwrite):
+        raise InputError("--part: give I/N with I from 1 to N, and no --overwrite: the parts would undo each other.")
+    with _explaining(location):
+        check_destination(location, layout, overwrite)
+        stale = [key for key in location.sizes() if key.endswith(PARTIAL)]
+        blocks = _missing_blocks(location, layout, part, overwrite)
+        if blocks or not (store_attributes(location) or {}).get("complete"):
+            with executor(*((workers, scheduler, cluster) if blocks else (1, None, None))) as execute:
+                if overwrite:
+                    remove_store(location)
+                with location.in_use():
+                    prepare_store(location, layout)
+                    _compute(job, layout, location, blocks, execute, progress or (lambda done, blocks: None))
+        done, tally = _finish(job, layout, location, stale)
+    doubts = tally.warnings() if done == layout.block_count else []
     for message in doubts:
         warnings.warn(message, HazardWarning, stacklevel=2)
-    return RunSummary(store, tally.sites, time.perf_counter() - started, tally.maps(job), (*job.warnings, *doubts))
+    store, maps = (
+        Path(location.name) if isinstance(location, Folder) else location.name,
+        tally.maps() if tally.sites else (),
+    )
+    seconds = time.perf_counter() - started
+    return RunSummary(
+        store, layout.block_count, len(blocks), done, tally.sites, seconds, maps, (*job.warnings, *doubts)
+    )
 
 
-def store_block(plan: Plan, block: Block, store: Path, branch_chunks: tuple[slice, ...]) -> Tally:
-    if store_attributes(store) is None:
-        raise InputError(f"{store}: a worker cannot see this store. Choose an --out on a disk that all workers share.")
-    integrated, region = integrate_block(plan, block), dict(zip(plan.sites.dimensions, block, strict=True))
-    for branches in branch_chunks:
-        write_results(store, region | {"branch": branches}, branches_of(plan, integrated, branches))
-    write_results(store, region, results := statistics_of(plan, integrated))
-    return Tally.of_block(plan, results)
+def _missing_blocks(
+    location: Location, layout: Layout, part: tuple[int, int] | None, overwrite: bool
+) -> list[tuple[Position, Block]]:
+    ledger = survey(location, len(layout.site_shape))
+    if ledger.damaged and not overwrite:
+        message = f"{location.name}: {len(ledger.damaged)} blocks have cut-off or missing chunks. They are done again."
+        warnings.warn(message, HazardWarning, stacklevel=3)
+    share, shares = part or (1, 1)
+    own = list(layout.blocks())[(share - 1) % shares :: shares]
+    return [(position, block) for position, block in own if overwrite or position not in ledger.done]
 
 
-def _destination(job: Job, out: str | os.PathLike[str] | None) -> Path:
-    if out is None:
-        if job.path is None:
-            raise InputError("out: this job has no file to name its store after. Give a path for the store.")
-        return job.path.with_suffix(".zarr")
-    if "://" in os.fspath(out):
-        raise InputError("--out: a store must be a folder on a disk, not a URL. Give a path.")
-    return Path(out)
+def _compute(
+    job: Job,
+    layout: Layout,
+    location: Location,
+    blocks: list[tuple[Position, Block]],
+    execute: Executor,
+    progress: Callable[[int, int], None],
+) -> None:
+    if not blocks:
+        return
+    if (store_attributes(location) or {}).get("complete"):
+        update_attributes(location, {"complete": False})
+    shape = tuple(layout.block_shape.values())
+    destination = Destination(location, fingerprint(layout.attributes), __version__, shape, layout.branch_chunks)
+    name, _, graph = block_graph(make_plan(job), blocks, store_block, destination)
+    counter = count(1)
+    progress(0, len(blocks))
+    execute(graph, [(name, *position) for position, _ in blocks], lambda: progress(next(counter), len(blocks)))
+
+
+def store_block(plan: Plan, block: Block, destination: Destination) -> None:
+    """One task. Writing a block twice, even at the same time, does no harm: each object is replaced whole."""
+    if destination.version != __version__:
+        raise InputError(
+            f"workers: one has dhazard {__version__}, not {destination.version}. Install the same everywhere."
+        )
+    location, shape = destination.location, destination.block_shape
+    position, sizes = tuple(span.start // step for span, step in zip(block, shape, strict=True)), {}
+
+    def write(chunks: Iterator[tuple[str, bytes]]) -> None:
+        if (attributes := store_attributes(location)) is None:
+            raise InputError(
+                f"{location.name}: a worker cannot see this store. Choose an --out that all workers reach."
+            )
+        if fingerprint(attributes) != destination.fingerprint:
+            raise InputError(f"{location.name}: another run has replaced this store. Choose another --out.")
+        for key, content in chunks:
+            location.put(key, content)
+            sizes[key] = len(content)
+
+    integrated = integrate_block(plan, block)
+    for index, branches in enumerate(destination.branch_chunks):
+        length = min(destination.branch_chunks[0].stop, plan.branch_weights.size)
+        write(encode_chunks(branches_of(plan, integrated, branches), position, shape, (index, length)))
+    write(encode_chunks(results := statistics_of(plan, integrated), position, shape))
+    location.put(receipt_key(position, sizes), receipt_of(plan, results))
+
+
+def _finish(job: Job, layout: Layout, location: Location, stale: list[str]) -> tuple[int, Tally]:
+    """Whichever run first sees every block done marks the store complete."""
+    done = survey(location, len(layout.site_shape)).done
+    if len(done) < layout.block_count:
+        return len(done), Tally(job, [])
+    with ThreadPoolExecutor(8) as pool:
+        tally = Tally(job, filter(None, pool.map(location.get, done.values())))
+    if not (store_attributes(location) or {}).get("complete"):
+        update_attributes(location, {"complete": True, "warnings": [*job.warnings, *tally.warnings()]})
+        location.delete(stale)
+    return len(done), tally
+
+
+@contextmanager
+def _explaining(location: Location) -> Iterator[None]:
+    try:
+        yield
+    except (PermissionError, NotADirectoryError, FileExistsError) as error:
+        raise InputError(f"{location.name}: cannot be written: {error.strerror}. Choose another --out.") from None
+    except RunError as error:
+        raise RunError(f"{error} {GO_ON}") from None
+    except OSError as error:
+        raise RunError(f"{location.name}: {error.strerror or error}. Make room, or mend that. {GO_ON}") from None
+
+
+def _location(job: Job, out: str | os.PathLike[str] | None) -> Location:
+    if out is None and job.path is None:
+        raise InputError("out: this job has no file to name its store after. Give a path for the store.")
+    return locate(out or (job.path or Path()).with_suffix(".zarr"))

@@ -1,68 +1,128 @@
-"""Write the Zarr store. `docs/store.md` describes its format."""
+"""The Zarr store: its metadata, and whether it is this job's. `docs/store.md` describes the format."""
 
+import hashlib
 import json
-import shutil
+import reprlib
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import zarr
-from zarr.codecs import BloscCodec, Crc32cCodec
 
-from dhazard.engine.blocks import Results
+from dhazard.engine.chunks import COMPRESSION, NO_FLAG
 from dhazard.engine.layout import Group, Layout
+from dhazard.engine.ledger import LEDGER
+from dhazard.engine.locations import Location
 from dhazard.findings import InputError
 
-_COMPRESSORS = (BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec())
-_NO_FLAG = -128
-"""What the store holds in place of a NaN flag. xarray turns it back."""
+ROOT = "zarr.json"
+_IDENTITY = ("format_version", "job", "input_hashes", "block_shape")
+"""The attributes on which a block's content depends, besides the version."""
 
 
-def store_attributes(path: Path) -> dict[str, Any] | None:
-    """The root's attributes, or None if `path` is not a store of ours."""
+def store_attributes(location: Location) -> dict[str, Any] | None:
+    """The root's attributes, or None if this is not a store of ours."""
     try:
-        attributes = json.loads((path / "zarr.json").read_bytes())["attributes"]
+        attributes = json.loads(location.get(ROOT) or b"")["attributes"]
         return attributes if {"format_version", "dhazard_version", "measures"} <= attributes.keys() else None
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except (ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
-def check_destination(path: Path, overwrite: bool) -> None:
-    """Refuse a path where anything would be lost that the user has not agreed to lose."""
-    if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+def fingerprint(attributes: dict[str, Any]) -> str:
+    identity = json.dumps([attributes.get(key) for key in (*_IDENTITY, "dhazard_version")], sort_keys=True)
+    return hashlib.sha256(identity.encode()).hexdigest()
+
+
+def check_destination(location: Location, layout: Layout, overwrite: bool) -> None:
+    """Refuse a place where anything would be lost or mixed that the user has not agreed to lose."""
+    if location.is_empty():
         return
-    if (attributes := store_attributes(path)) is None:
-        raise InputError(f"{path}: this exists and is not a dhazard store, so it is left alone. Choose another --out.")
-    if not overwrite:
-        raise InputError(f"{path}: this store exists. Choose another --out, or replace it with --overwrite.")
-    if strangers := {each.name for each in path.iterdir() if each.name[0] != "."} - {
-        "zarr.json",
-        *attributes["measures"],
-    }:
-        raise InputError(f"{path}: '{min(strangers)}' is no part of the store, and would be lost. Move it out first.")
+    if (stored := store_attributes(location)) is None:
+        raise InputError(
+            f"{location.name}: this exists and is no dhazard store, so it is left alone. Choose another --out."
+        )
+    if overwrite:
+        if strangers := [key for key in location.sizes() if not _is_ours(key, stored) and key[0] != "."]:
+            raise InputError(f"{location.name}: '{min(strangers)}' is no part of the store. Move it out first.")
+        return
+    wanted = json.loads(json.dumps(layout.attributes))
+    keys = _IDENTITY if stored.get("complete") else (*_IDENTITY, "dhazard_version")
+    if changes := [change for key in keys for change in _changes(key, stored.get(key), wanted[key])]:
+        changes = [change for change in changes if not change.startswith("block_shape")] or changes
+        raise InputError(
+            f"{location.name}: this store holds a different run: {'; '.join(changes[:8])}. "
+            "Undo the change to go on with it, choose another --out, or replace it with --overwrite."
+        )
 
 
-def create_store(path: Path, layout: Layout) -> None:
-    """Write the labels and empty arrays, in place of a store that `check_destination` has accepted."""
-    try:
-        # The root's metadata goes last, so that a half-removed store is still known as ours.
-        for folder in sorted(path.glob("[!.]*"), key=Path.is_file):
-            shutil.rmtree(folder) if folder.is_dir() else folder.unlink()
-        root = zarr.create_group(str(path), attributes=layout.attributes | {"complete": False})
-        for measure, group in layout.groups.items():
-            _create_group(root.create_group(measure, attributes=group.attributes), group, layout)
-        with _consolidating():
-            zarr.consolidate_metadata(str(path))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another --out.") from None
+def _is_ours(key: str, attributes: dict[str, Any]) -> bool:
+    first, *rest = key.split("/")
+    in_group = first in attributes["measures"] and (
+        rest[-1:] == [ROOT] or "c" in rest or key.rpartition("/")[2][0] == "."
+    )
+    return key == ROOT or first == LEDGER or in_group
 
 
-def _create_group(node: zarr.Group, group: Group, layout: Layout) -> None:
+def _changes(path: str, old: Any, new: Any) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _changes(f"{path}.{key}", old.get(key), new.get(key))
+    elif old != new and path.startswith("input_hashes"):
+        change = "is new" if old is None else "is not used" if new is None else "has changed"
+        yield f"the input {path.partition('.')[2]} {change}"
+    elif old != new:
+        yield f"{path.removeprefix('job.')} was {reprlib.repr(old)} and is now {reprlib.repr(new)}"
+
+
+def remove_store(location: Location) -> None:
+    """The ledger goes first and the root last, so that a half-removed store is unfinished, and still ours."""
+    if stored := store_attributes(location):
+        with location.in_use(alone=True):
+            update_attributes(location, {"complete": False})
+            keys = [key for key in location.sizes() if _is_ours(key, stored) and key != ROOT]
+            location.delete([key for key in keys if key.startswith(LEDGER)])
+            location.delete([key for key in keys if not key.startswith(LEDGER)])
+            location.delete([ROOT])
+
+
+def prepare_store(location: Location, layout: Layout) -> None:
+    """Write whatever is missing of the metadata and labels. Any number of runs of one job may do so at once."""
+    objects = _metadata(layout)
+    location.put(ROOT, objects.pop(ROOT), replace=False)
+    check_destination(location, layout, overwrite=False)
+    present = location.sizes()
+    for key, content in objects.items():
+        if present.get(key) != len(content):
+            location.put(key, content)
+
+
+def update_attributes(location: Location, changes: dict[str, Any]) -> None:
+    root = json.loads(location.get(ROOT) or b"")
+    root["attributes"] |= changes
+    location.put(ROOT, json.dumps(root, indent=1).encode())
+
+
+def _metadata(layout: Layout) -> dict[str, bytes]:
+    """Every object of the empty store. Zarr builds them in memory, so that nothing in place is ever removed."""
+    import zarr
+    from zarr.storage import MemoryStore
+
+    objects: dict[str, Any] = {}
+    root = zarr.create_group(MemoryStore(objects), attributes=layout.attributes | {"complete": False})
+    for measure, group in layout.groups.items():
+        _create_group(root.create_group(measure, attributes=group.attributes), group, layout)
+    with warnings.catch_warnings():  # Zarr warns that this is outside its version 3; xarray warns without it.
+        warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
+        zarr.consolidate_metadata(root.store)
+    return {key: content.to_bytes() for key, content in objects.items()}
+
+
+def _create_group(node: Any, group: Group, layout: Layout) -> None:
+    from zarr.codecs import BloscCodec, Crc32cCodec
+
     for name, (dimensions, values, attributes) in group.coordinates.items():
-        array = node.create_array(
+        node.create_array(
             name,
             shape=values.shape,
             chunks=(min(len(values), 2**20), *values.shape[1:]),
@@ -70,8 +130,7 @@ def _create_group(node: zarr.Group, group: Group, layout: Layout) -> None:
             dimension_names=dimensions,
             attributes=attributes,
             config={"write_empty_chunks": True},
-        )
-        array[:] = values
+        )[:] = values
     for name, (dimensions, attributes) in group.variables.items():
         labels = [
             key
@@ -84,33 +143,10 @@ def _create_group(node: zarr.Group, group: Group, layout: Layout) -> None:
             shape=group.shape(name),
             chunks=layout.chunks(node.basename, name),
             dtype=np.int8 if is_flag else np.float32,
-            fill_value=_NO_FLAG if is_flag else np.nan,
-            compressors=_COMPRESSORS,
+            fill_value=NO_FLAG if is_flag else np.nan,
+            compressors=(BloscCodec(**COMPRESSION, shuffle="shuffle"), Crc32cCodec()),
             dimension_names=dimensions,
             attributes=attributes
             | ({"coordinates": " ".join(labels)} if labels else {})
-            | ({"_FillValue": _NO_FLAG} if is_flag else {}),
+            | ({"_FillValue": NO_FLAG} if is_flag else {}),
         )
-
-
-def write_results(path: Path, region: dict[str, slice], results: Results) -> None:
-    """Write one block, which is one whole chunk of each array. `region` is its range along each dimension."""
-    for (measure, variable), values in results.items():
-        array = zarr.open_array(str(path), path=f"{measure}/{variable}", mode="r+", zarr_format=3)
-        if array.dtype == np.int8:
-            values = np.nan_to_num(values, nan=_NO_FLAG)
-        dimensions = getattr(array.metadata, "dimension_names", ())
-        array[tuple(region.get(dimension, slice(None)) for dimension in dimensions)] = values
-
-
-def mark_complete(path: Path, messages: list[str]) -> None:
-    with _consolidating():
-        zarr.open_group(str(path), mode="r+").update_attributes({"complete": True, "warnings": messages})
-
-
-@contextmanager
-def _consolidating() -> Iterator[None]:
-    """Zarr warns that consolidated metadata is outside its version 3; xarray warns when a store has none."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-        yield

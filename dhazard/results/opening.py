@@ -3,13 +3,12 @@
 import os
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from dhazard.engine.layout import FORMAT_VERSION
-from dhazard.engine.store import store_attributes
+from dhazard.engine.locations import locate
+from dhazard.engine.status import status
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
 from dhazard.kernels.sphere import great_circle_distance
@@ -17,18 +16,16 @@ from dhazard.kernels.sphere import great_circle_distance
 
 def open_results(store: str | os.PathLike[str]) -> xr.DataTree:
     """A store as a lazy tree with one dataset for each measure: `open_results(path)["PGA"]["hazard_map"]`."""
-    path = Path(store)
-    if (attributes := store_attributes(path)) is None:
-        raise InputError(f"{path}: there is no dhazard store here. Name the folder that `dhazard run` wrote.")
-    if attributes["format_version"] != FORMAT_VERSION:
+    location, state = locate(store), status(store)
+    if state.damaged:
         raise InputError(
-            f"{path}: this store has format {attributes['format_version']}, written by dhazard "
-            f"{attributes['dhazard_version']}. Upgrade dhazard to open it."
+            f"{location.name}: {state.damaged} blocks have chunks that are cut off or missing. "
+            "Run the job on this store again: it mends them."
         )
-    if not attributes.get("complete"):
-        message = f"{path}: the run has not finished. Sites that are not computed yet hold NaN."
-        warnings.warn(message, HazardWarning, stacklevel=2)
-    return xr.open_datatree(path, engine="zarr", chunks={})
+    if not state.complete:
+        message = f"the store is incomplete, with {state.done:,} of {state.blocks:,} blocks. The other sites hold NaN."
+        warnings.warn(f"{location.name}: {message}", HazardWarning, stacklevel=2)
+    return xr.open_datatree(location.for_zarr(), engine="zarr", chunks={})
 
 
 def pick_measure(results: xr.DataTree, measure: str) -> xr.Dataset:

@@ -17,7 +17,7 @@ def test_a_newcomers_first_commands(command, tmp_path):
     assert ran.status == 0 and str(job.with_suffix(".zarr")) in ran.out and "blocks" in ran.err
     assert command("plot", job.with_suffix(".zarr")).status == 0
     assert job.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
-    for again in (("init", job.parent), ("run", job), ("plot", job.with_suffix(".zarr"))):
+    for again in (("init", job.parent), ("plot", job.with_suffix(".zarr"))):
         assert command(*again).status == 2
 
 

@@ -62,7 +62,7 @@ def test_a_block_never_computed_is_nan_and_the_store_says_so(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         dhazard.run(make_job(sites=grid()), tmp_path / "store", workers=1, block_sites=16, progress=stop)
-    with pytest.warns(dhazard.HazardWarning, match="not finished"):
+    with pytest.warns(dhazard.HazardWarning, match="incomplete"):
         values = dhazard.open_results(tmp_path / "store")["PGA"]["hazard_curve"].to_numpy()
     assert 0 < np.isnan(values).mean() < 1
 
@@ -91,9 +91,9 @@ def test_values_above_the_highest_level_are_flagged_and_counted(tmp_path):
     assert summary.maps[1].above == 1
 
 
-def test_sites_beyond_every_source_draw_a_warning(tmp_path):
+def test_a_run_with_no_hazard_draws_a_warning(tmp_path):
     with pytest.warns(dhazard.HazardWarning, match="every rate is 0"):
-        dhazard.run(make_job(sites=[(10, 10)]), tmp_path / "store")
+        dhazard.run(make_job(hazard={"levels": {"PGA": [40]}}), tmp_path / "store")
 
 
 def test_only_our_own_store_is_replaced_and_only_on_request(tmp_path):

@@ -1,0 +1,22 @@
+"""Ten million sites."""
+
+import threading
+import time
+
+
+def run(bench):
+    store, first_block = bench.folder / "provincial.zarr", []
+
+    def watch(started):
+        while not any(store.glob("progress/*")):
+            time.sleep(0.05)
+        first_block.append(time.perf_counter() - started)
+
+    threading.Thread(target=watch, args=[time.perf_counter()], daemon=True).start()
+    cost = bench.run(bench.job("provincial", replace={"step = 0.1 }": "step = 0.01 }"}))
+    per_site = cost.seconds / (4401 * 2301) / (bench.national.seconds / 101_871)
+    bench.report("10,126,701 sites: seconds", cost.seconds)
+    bench.report("10,126,701 sites: time a site over the national job's", per_site, at_most=1.3)
+    bench.report("10,126,701 sites: peak memory, MB", cost.megabytes, at_most=2000)
+    bench.report("10,126,701 sites: seconds until the first block is done", first_block[0], at_most=10)
+    bench.report("10,126,701 sites: objects", sum(path.is_file() for path in store.rglob("*")))
