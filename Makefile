@@ -6,8 +6,9 @@ RECIPE := recipes/north-china
 
 demo: .venv/installed
 	$(BIN)/dhazard run $(RECIPE)/job.toml --out output/north-china.zarr --overwrite
-	$(BIN)/dhazard plot output/north-china.zarr --overwrite --zones $(RECIPE)/zones.geojson \
+	$(BIN)/dhazard plot output/north-china.zarr --overwrite --places $(RECIPE)/places.csv \
 		--faults $(RECIPE)/data/faults.geojson --epicentres $(RECIPE)/data/large-earthquakes.csv
+	$(BIN)/dhazard report output/north-china.zarr --overwrite
 
 test: .venv/installed
 	$(BIN)/python -m pytest

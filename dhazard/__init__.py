@@ -20,13 +20,20 @@ if TYPE_CHECKING:
     from dhazard.results.catalog_plots import plot_catalog, plot_recurrence
     from dhazard.results.comparison import compare
     from dhazard.results.comparison_plot import plot_comparison
+    from dhazard.results.controls import disaggregate, plot_disaggregation
+    from dhazard.results.curve_plot import plot_curves
+    from dhazard.results.exports import export
     from dhazard.results.forecast_plot import plot_forecast
     from dhazard.results.influence import sensitivity
     from dhazard.results.influence_plot import plot_sensitivity
     from dhazard.results.map_plot import plot_maps
     from dhazard.results.opening import open_results
     from dhazard.results.rate_grids import plot_rate_grid, rate_grid
+    from dhazard.results.report import report
+    from dhazard.results.selection import select_maps
     from dhazard.results.share_plots import plot_immunity, plot_lost_rates
+    from dhazard.results.site_plot import plot_site
+    from dhazard.results.site_study import site_study
     from dhazard.sources.faults.forecasting import Forecast, forecast
     from dhazard.sources.immunity_estimate import estimate_immunity
 
@@ -40,7 +47,9 @@ __all__ = [
     "Status",
     "__version__",
     "compare",
+    "disaggregate",
     "estimate_immunity",
+    "export",
     "forecast",
     "hazard",
     "load_job",
@@ -48,6 +57,8 @@ __all__ = [
     "plot_attenuation",
     "plot_catalog",
     "plot_comparison",
+    "plot_curves",
+    "plot_disaggregation",
     "plot_forecast",
     "plot_immunity",
     "plot_lost_rates",
@@ -56,10 +67,14 @@ __all__ = [
     "plot_recurrence",
     "plot_residuals",
     "plot_sensitivity",
+    "plot_site",
     "rate_grid",
     "rates",
+    "report",
     "run",
+    "select_maps",
     "sensitivity",
+    "site_study",
     "status",
     "write_example",
 ]
@@ -70,7 +85,9 @@ _MODULE_OF = {
     "RunSummary": "engine.running",
     "Status": "engine.status",
     "compare": "results.comparison",
+    "disaggregate": "results.controls",
     "estimate_immunity": "sources.immunity_estimate",
+    "export": "results.exports",
     "forecast": "sources.faults.forecasting",
     "hazard": "engine.lazy",
     "load_job": "job.loading",
@@ -78,6 +95,8 @@ _MODULE_OF = {
     "plot_attenuation": "results.attenuation_plots",
     "plot_catalog": "results.catalog_plots",
     "plot_comparison": "results.comparison_plot",
+    "plot_curves": "results.curve_plot",
+    "plot_disaggregation": "results.controls",
     "plot_forecast": "results.forecast_plot",
     "plot_immunity": "results.share_plots",
     "plot_lost_rates": "results.share_plots",
@@ -86,10 +105,14 @@ _MODULE_OF = {
     "plot_recurrence": "results.catalog_plots",
     "plot_residuals": "results.attenuation_plots",
     "plot_sensitivity": "results.influence_plot",
+    "plot_site": "results.site_plot",
     "rate_grid": "results.rate_grids",
     "rates": "job.rates",
+    "report": "results.report",
     "run": "engine.running",
+    "select_maps": "results.selection",
     "sensitivity": "results.influence",
+    "site_study": "results.site_study",
     "status": "engine.status",
     "write_example": "job.example",
 }

@@ -2,8 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 GO_ON = "Finished blocks are kept: run the same command again, without --overwrite, to go on."
 
@@ -69,3 +70,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     names = list(by_lower_case.values())
     return f"Use one of: {', '.join(names[:16])}{', ...' if len(names) > 16 else '.'}"
+
+
+def check_output(path: Path, suffixes: Collection[str], overwrite: bool) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: this kind of file cannot be written. End the name in {', '.join(suffixes)}.")
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Choose another name.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path}: this file exists. Choose another name, or replace it with --overwrite.")

@@ -40,6 +40,7 @@ def clone(tmp_path_factory):
 def test_make_demo_sets_itself_up_and_leaves_a_store_and_a_picture(clone):
     call("make", "demo", f"PYTHON={sys.executable}", cwd=clone)
     assert dhazard.open_results(clone / "output/north-china.zarr").attrs["complete"]
+    assert (clone / "output/north-china.html").exists()
     assert (clone / "output/north-china.png").stat().st_size > 10_000
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dhazard.cli import attenuation, catalog, forecast, jobs, pictures, running, sensitivity
+from dhazard.cli import attenuation, catalog, forecast, handing_in, jobs, pictures, running, sensitivity, site
 from dhazard.cli.printing import show_faults, show_warning
 from dhazard.findings import HazardWarning, InputError, RunError
 from dhazard.version import __version__
@@ -20,6 +20,10 @@ for command in (
     running.run,
     running.status,
     pictures.plot,
+    handing_in.export,
+    handing_in.report,
+    site.site,
+    site.disaggregate,
     pictures.compare,
     pictures.grid,
     sensitivity.sensitivity,

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
-from dhazard.cli.options import Json, Overwrite, Plot, TableOut, check_output
+from dhazard.cli.options import Json, Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
-from dhazard.cli.printing import check_table_path, put_table, show_csv, show_json, show_notes, show_table
-from dhazard.findings import InputError
+from dhazard.cli.printing import check_table_path, put_table, show_json, show_notes, show_table
+from dhazard.findings import InputError, check_output
 from dhazard.results.text import harmless
 
 if TYPE_CHECKING:
@@ -127,6 +127,7 @@ def fit(
     windows: Windows = "gardner-knopoff",
     convert: Convert = None,
     scale: Scale = "Ms",
+    out: TableOut = None,
     branches: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the errors as a logic tree, in TOML.")
     ] = None,
@@ -139,6 +140,7 @@ def fit(
 
     if plot:
         check_picture_path(plot, overwrite)
+    check_table_path(out, overwrite)
     if branches:
         check_output(branches, [".toml"], overwrite)
     periods = {
@@ -168,12 +170,12 @@ def fit(
     columns = ("b", "rate", "mmin", "mmax", "b_error", "rate_error", "events")
     if as_json:
         show_json({belt: {name: getattr(each, name) for name in (*columns, "pivot")} for belt, each in fits.items()})
-    else:
-        rounded = lambda value: float(f"{value:.4g}") if isinstance(value, float) else value  # noqa: E731
-        show_csv(
-            ["belt", *columns],
-            ([belt, *(rounded(getattr(each, name)) for name in columns)] for belt, each in fits.items()),
-        )
+    if out or not as_json:
+        rows: list[list[Any]] = [
+            [belt, *(float(f"{getattr(each, name):.4g}") for name in columns[:-1]), each.events]
+            for belt, each in fits.items()
+        ]
+        put_table(["belt", *columns], rows, out)
     if branches:
         branches.write_text(_tree_text(fits, by_belt=bool(zones)), encoding="utf-8")
     if plot:

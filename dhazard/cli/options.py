@@ -1,12 +1,9 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
 import typer
-
-from dhazard.findings import InputError
 
 JobPath = Annotated[Path, typer.Argument(metavar="JOB", help="The job file (TOML).", readable=False)]
 StorePath = Annotated[str, typer.Argument(metavar="STORE", help="What `dhazard run` wrote.")]
@@ -17,12 +14,16 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of table
 Picture = Annotated[Path | None, typer.Option("--out", "--plot", metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
 TableOut = Annotated[Path | None, typer.Option(metavar="FILE", help="A CSV file. Default: standard output.")]
+Measures = Annotated[list[str] | None, typer.Option(help="Only this one; repeatable.")]
+Poes = Annotated[
+    list[str] | None, typer.Option(help="A probability, or frequent, basic, rare or very-rare; repeatable.")
+]
+SiteClass = Annotated[str | None, typer.Option(help="I0, I1, II, III or IV: apply its factor to PGA.")]
+SiteFactors = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own table of site factors.")]
+Classes = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own table of zonation classes.")]
 
 
-def check_output(path: Path, suffixes: Collection[str], overwrite: bool) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: this kind of file cannot be written. End the name in {', '.join(suffixes)}.")
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder. Choose another name.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: this file exists. Choose another name, or replace it with --overwrite.")
+def named_after(store: str, suffix: str) -> Path:
+    """A file beside a store; for a URL, in the working directory."""
+    path = Path(store.rstrip("/").rpartition("/")[2] if "://" in store else store)
+    return (path if path.name else path.absolute()).with_suffix(suffix)

@@ -2,13 +2,26 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import dhazard
-from dhazard.cli.options import JobPath, Json, Overwrite, Picture, StorePath, check_output
+from dhazard.cli.options import (
+    Classes,
+    JobPath,
+    Json,
+    Measures,
+    Overwrite,
+    Picture,
+    Poes,
+    SiteClass,
+    SiteFactors,
+    StorePath,
+    named_after,
+)
 from dhazard.cli.printing import show_csv, show_json, show_table
+from dhazard.findings import InputError, check_output
 from dhazard.results.wording import chance_text, measure_text
 
 if TYPE_CHECKING:
@@ -26,20 +39,41 @@ def plot(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="PNG, PDF or SVG. Default: STORE, ending in .png.")
     ] = None,
-    measure: Annotated[list[str] | None, typer.Option(help="Draw only this one; may be repeated.")] = None,
-    poe: Annotated[list[float] | None, typer.Option(help="Draw only this probability; may be repeated.")] = None,
+    kind: Annotated[str, typer.Option(help="map, zonation, uncertainty, curves or spectra.")] = "map",
+    measure: Measures = None,
+    poe: Poes = None,
     stat: Statistic = "mean",
+    lon: Annotated[
+        list[float] | None, typer.Option(help="With --lat: a site for curves or spectra; repeatable.")
+    ] = None,
+    lat: Annotated[list[float] | None, typer.Option()] = None,
+    site_class: SiteClass = None,
+    site_factors: SiteFactors = None,
+    classes: Classes = None,
+    sources: Annotated[bool, typer.Option(help="Outline the model's own zones and faults.")] = True,
     zones: Zones = None,
     faults: Faults = None,
+    borders: Annotated[Path | None, typer.Option(metavar="FILE", help="Borders or coasts. None is built in.")] = None,
     epicentres: Annotated[Path | None, typer.Option(metavar="FILE", help="A catalogue.")] = None,
+    places: Places = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Draw a store's hazard maps."""
-    out = out or Path(store.rpartition("/")[2] if "://" in store else store).absolute().with_suffix(".png")
-    check_picture_path(out, overwrite)
-    figure = dhazard.plot_maps(
-        store, measures=measure or (), poes=poe or (), stat=stat, zones=zones, faults=faults, epicentres=epicentres
-    )
+    """Draw a store's maps, curves or spectra."""
+    check_picture_path(out := out or named_after(store, ".png"), overwrite)
+    if len(lon or ()) != len(lat or ()):
+        raise InputError("--lon: each needs its --lat. Give as many of both.")
+    chosen: dict[str, Any] = {"measures": measure or (), "poes": poe or (), "places": places}
+    if kind in ("curves", "spectra") or (lon and kind == "map"):
+        if site_class:
+            raise InputError("--site-class: the factor applies to maps only. Leave it out.")
+        figure = dhazard.plot_curves(
+            store, list(zip(lon or (), lat or (), strict=True)), spectra=kind == "spectra", **chosen
+        )
+    else:
+        chosen |= {"site_class": site_class, "site_factors": site_factors, "classes": classes, "sources": sources}
+        figure = dhazard.plot_maps(
+            store, kind=kind, stat=stat, zones=zones, faults=faults, borders=borders, epicentres=epicentres, **chosen
+        )
     save_picture(figure, out)
 
 

@@ -10,7 +10,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, TextIO
 
-from dhazard.cli.options import check_output
+from dhazard.findings import check_output
 from dhazard.results.text import harmless, write_csv
 
 _MOST_FAULTS = 200

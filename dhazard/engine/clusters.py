@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import logging
 import os
 import sys
 from collections.abc import Iterator, Mapping
@@ -71,6 +72,7 @@ def _initialize_mpi(name: str, options: tuple[tuple[str, Any], ...]) -> None:
             f"{name}: MPI needs three ranks: scheduler, client and worker. Start with `mpirun -n 3` or more."
         )
     _check_keys(dict(options), [initialize], name)
+    logging.getLogger("distributed").setLevel(logging.WARNING)  # Every rank would narrate its connections.
     initialize(**dict(options), worker_options={"dashboard": False, "dashboard_address": _LOCAL_PAGES})
 
 

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.catalog.magnitudes import tidy
 from dhazard.engine.responses import Response, Shaking, magnitude_table, response_table
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
@@ -88,9 +87,9 @@ def expected_exceedances(chance: Floats, at_least: Sequence[float] | None) -> Fl
 
 def fault_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[FaultIntegral, Floats]]:
     """Integrals, each with the factors (version, term) that make each version's annual rates from its terms."""
-    surface, edges = versions[0].footprint, versions[0].edges
+    surface = versions[0].footprint
     assert isinstance(surface, FaultSurface)
-    magnitudes = tuple(tidy((edges[:-1] + edges[1:]) / 2).tolist())
+    magnitudes = tuple(versions[0].magnitudes.tolist())
     for relation in dict.fromkeys(version.relation for version in versions):
         sharpness = resolution.sharpness(relation.steepness, job.hazard.truncation)
         refinement, aperture = resolution.fault_resolution(surface.lengths.sum(), sharpness, relation.uses_depth)

@@ -120,6 +120,16 @@ def _parts(job: Job, source: str, belt: Belt) -> Iterator[Part]:
             yield Part(own, probabilities @ by_option, np.array(variants, np.float32), variant_of_branch)
 
 
+def mean_versions(job: Job, source: str, belt: Belt) -> Iterator[tuple[float, Seismicity]]:
+    """Versions of a belt, with the weights by which their hazards sum to its mean over the tree."""
+    options = list(belt_options(source, belt, list(job.tree.choices_for((source, belt.name)).values())))
+    for own in ([options[index] for index in members] for members in _group_by_geometry(options)):
+        if isinstance(own[0].seismicity.footprint, FaultSurface):
+            yield from ((option.probability, option.seismicity) for option in own)
+        else:
+            yield from ((1.0, version) for version in _averaged(own))
+
+
 def _distinct_picks(branches: Branches | None, columns: list[int]) -> tuple[Integers, Integers]:
     if branches is None:
         return np.empty((0, len(columns)), int), np.empty(0, np.uint16)

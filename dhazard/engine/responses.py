@@ -14,8 +14,8 @@ from dhazard.kernels.polar import PolarGrid, cancel_interpolation_bias
 
 _CACHE_BYTES = 160 * 2**20
 """For each of the two caches below."""
-_DIRECTIONS = 24
-"""In a quarter turn, over which an ellipse with no preferred azimuth is averaged."""
+EVERY_DIRECTION = np.sin((np.arange(24) + 0.5) * np.pi / 48)
+"""The sines of even steps through a quarter turn, over which an ellipse with no preferred azimuth is averaged."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def response_table(response: Response) -> Floats:
 def magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
     grid, columns = shaking.grid, []
     every_direction = shaking.relation.elliptical and grid.angles == 2
-    sines = np.sin((np.arange(_DIRECTIONS) + 0.5) * np.pi / 2 / _DIRECTIONS) if every_direction else grid.sines
+    sines = EVERY_DIRECTION if every_direction else grid.sines
     for levels in shaking.levels:
         values = levels.measure.to_normal_scale(np.array(levels.values))
         predictions = (

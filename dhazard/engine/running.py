@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from dhazard.engine.blocks import branches_of, integrate_block, statistics_of
 from dhazard.engine.chunks import encode_chunks
 from dhazard.engine.clusters import ClusterLike
+from dhazard.engine.description import describe_model
 from dhazard.engine.graph import block_graph
 from dhazard.engine.layout import Layout, make_layout
 from dhazard.engine.ledger import Position, receipt_key
@@ -109,7 +110,7 @@ def run(
                 if overwrite:
                     remove_store(location)
                 with location.in_use():
-                    prepare_store(location, layout)
+                    prepare_store(location, layout, describe_model(job))
                     _compute(job, layout, location, blocks, execute, progress or (lambda done, blocks: None))
         done, tally = _finish(job, layout, location, stale)
     doubts = tally.warnings() if done == layout.block_count else []

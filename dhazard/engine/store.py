@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dhazard.engine.chunks import COMPRESSION, NO_FLAG
+from dhazard.engine.description import MODEL
 from dhazard.engine.layout import Group, Layout
 from dhazard.engine.ledger import LEDGER
 from dhazard.engine.locations import Location
@@ -61,7 +62,7 @@ def _is_ours(key: str, attributes: dict[str, Any]) -> bool:
     in_group = first in attributes["measures"] and (
         rest[-1:] == [ROOT] or "c" in rest or key.rpartition("/")[2][0] == "."
     )
-    return key == ROOT or first == LEDGER or in_group
+    return key in (ROOT, MODEL) or first == LEDGER or in_group
 
 
 def _changes(path: str, old: Any, new: Any) -> Iterator[str]:
@@ -86,9 +87,9 @@ def remove_store(location: Location) -> None:
             location.delete([ROOT])
 
 
-def prepare_store(location: Location, layout: Layout) -> None:
+def prepare_store(location: Location, layout: Layout, model: bytes) -> None:
     """Write whatever is missing of the metadata and labels. Any number of runs of one job may do so at once."""
-    objects = _metadata(layout)
+    objects = _metadata(layout) | {MODEL: model}
     location.put(ROOT, objects.pop(ROOT), replace=False)
     check_destination(location, layout, overwrite=False)
     present = location.sizes()

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.catalog.magnitudes import tidy
 from dhazard.engine.responses import Response, Shaking
 from dhazard.engine.zone_integrals import ZoneIntegral
 from dhazard.job.loading import Job
@@ -81,8 +80,7 @@ def _responses(
     A band gets one response for each distribution of magnitudes that the versions give it, or one for each of its
     magnitudes if those are fewer.
     """
-    edges, responses, columns = versions[0].edges, [], []
-    magnitudes = tidy((edges[:-1] + edges[1:]) / 2).tolist()
+    magnitudes, responses, columns = versions[0].magnitudes.tolist(), [], []
     for relation in dict.fromkeys(version.relation for version in versions):
         depths = versions[0].depths if relation.uses_depth else (0.0,)
         shaking = Shaking(relation, depths, grid, job.levels, job.hazard.truncation)

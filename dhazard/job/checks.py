@@ -63,7 +63,7 @@ def _has_effect(branch_set: BranchSet, belt: Belt, seismicity: Seismicity) -> bo
 
 
 def _check_relation(seismicity: Seismicity, levels: Sequence[Levels], place: str, findings: Findings) -> None:
-    relation, magnitude = seismicity.relation, (seismicity.edges[-2] + seismicity.edges[-1]) / 2
+    relation, magnitude = seismicity.relation, seismicity.magnitudes[-1]
     for each in levels:
         if each.measure not in relation.measures:
             findings.fault(

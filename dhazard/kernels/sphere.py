@@ -53,3 +53,20 @@ def unit_vectors(longitude: Floats, latitude: Floats) -> Floats:
     """Points given in degrees as (point, 3) on the unit sphere."""
     east, north = np.radians(longitude), np.radians(latitude)
     return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def positions_of(vectors: Floats) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes in degrees, of vectors (point, 3) of any length."""
+    x, y, z = vectors.T
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
+def bearing(longitude: ArrayLike, latitude: ArrayLike, other_longitude: ArrayLike, other_latitude: ArrayLike) -> Floats:
+    """Degrees clockwise from north at the first point, of the way to the other."""
+    east, first, second = (
+        np.radians(np.subtract(other_longitude, longitude)),
+        np.radians(latitude),
+        np.radians(other_latitude),
+    )
+    north = np.cos(first) * np.sin(second) - np.sin(first) * np.cos(second) * np.cos(east)
+    return np.degrees(np.arctan2(np.cos(second) * np.sin(east), north))

@@ -66,6 +66,43 @@ class Spreader:
         return self._tables[:, : longitude.size], self._spans
 
 
+def quadrature_points(
+    footprint: Footprint, importance: Floats, fineness: Fineness, max_distance: float, longitude: float, latitude: float
+) -> tuple[Integers, Floats, Floats, Floats]:
+    """For one site: each point's zone, longitude and latitude in degrees, and part of its zone's earthquakes."""
+    zones, capacity = np.flatnonzero(importance), _FIRST_CAPACITY
+    model = (
+        footprint,
+        zones,
+        importance[zones],
+        math.radians(longitude),
+        math.radians(latitude),
+        chord_of_arc(max_distance),
+        fineness,
+    )
+    while (count := _cover(*model, workspace := make_workspace(capacity, zones.size))) < 0:
+        capacity *= 4
+    patches = workspace.patches[:, :count].astype(float)
+    mix = np.column_stack([1 - _RULE[:, 0] - _RULE[:, 1], _RULE[:, :2]])
+    x, y = longitude + np.degrees(mix @ patches[0:6:2]), latitude + np.degrees(mix @ patches[1:6:2])
+    weight = _RULE[:, 2:] * patches[MASS] * np.cos(np.radians(y))
+    return np.tile(zones[patches[ZONE].astype(int)], _POINTS), x.ravel(), y.ravel(), weight.ravel()
+
+
+@compiled
+def _cover(
+    footprint: Footprint,
+    zones: Integers,
+    importance: Floats,
+    longitude: float,
+    latitude: float,
+    reach: float,
+    fineness: Fineness,
+    workspace: Workspace,
+) -> int:
+    return cover(footprint, zones, importance, longitude, latitude, reach, fineness, workspace)
+
+
 @compiled
 def _spread(
     footprint: Footprint,

@@ -4,6 +4,8 @@ import csv
 import datetime
 import io
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from dhazard.findings import InputError
@@ -53,13 +55,15 @@ def _candidates(document: Document) -> Iterator[tuple[str, int, list[str], Calla
         for name, rows in sheets:
             unit = f"sheet '{name}', row"
             for at, cells in enumerate(rows[:_TITLE_LINES], 1):
-                yield unit, at, cells, lambda: Rows(cells, enumerate(rows[at:], at + 1), unit, True)  # noqa: B023
+                yield unit, at, cells, partial(Rows, cells, enumerate(islice(rows, at, None), at + 1), unit, True)
         return
     lines = document.text.split("\n", _TITLE_LINES)
-    for above, line in enumerate(lines[:_TITLE_LINES]):
-        for delimiter in (each for each in _DELIMITERS if each in line):
-            cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
-            yield "line", above + 1, cells, lambda: _delimited(document.name, lines, above, delimiter)  # noqa: B023
+    # A title may hold the names of columns as words, so blanks are tried last.
+    for delimiters in (_DELIMITERS[:-1], " "):
+        for above, line in enumerate(lines[:_TITLE_LINES]):
+            for delimiter in (each for each in delimiters if each in line):
+                cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+                yield "line", above + 1, cells, partial(_delimited, document.name, lines, above, delimiter)
 
 
 def _delimited(name: str, lines: list[str], above: int, delimiter: str) -> Rows:

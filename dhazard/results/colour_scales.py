@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dhazard.arrays import Floats
+from dhazard.results.figures import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,19 +64,15 @@ def draw_categories(frame: Any, axes: "Axes", indices: Floats, names: Sequence[s
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    from dhazard.results.figures import COLOURS
-
     colours = [*COLOURS[:6], COLOURS[7], *colormaps["tab20b"](np.arange(20) * 7 % 20)]
-    scale = ListedColormap([colours[index % len(colours)] for index in range(len(names))]).with_extremes(bad=MASKED)
-    frame.field(axes, indices, cmap=scale, vmin=-0.5, vmax=len(names) - 0.5)
     present, counts = np.unique(indices[np.isfinite(indices)].astype(int), return_counts=True)
-    shown = present[np.argsort(-counts)][: len(colours)].tolist()
-    entries = [(scale(index), names[index]) for index in shown] + [(MASKED, "none")] * bool(np.isnan(indices).any())
-    handles = [Patch(color=colour) for colour, _ in entries]
-    axes.legend(
-        handles,
-        [name for _, name in entries],
-        loc="center left",
-        bbox_to_anchor=(1, 0.5),
-        fontsize=9 if len(shown) < 16 else 7,
-    )
+    shown = present[np.argsort(-counts, kind="stable")][: len(colours)]
+    ranks = np.full(len(names) + 1, shown.size, float)
+    ranks[shown], ranks[-1] = np.arange(shown.size), np.nan
+    scale = ListedColormap([*colours[: shown.size], "white"]).with_extremes(bad=MASKED)
+    frame.field(axes, ranks[np.nan_to_num(indices, nan=-1).astype(int)], cmap=scale, vmin=-0.5, vmax=shown.size + 0.5)
+    entries: list[tuple[Any, str]] = [(scale(rank), names[index]) for rank, index in enumerate(shown.tolist())]
+    entries += [("white", "others")] * (present.size > shown.size) + [(MASKED, "none")] * bool(np.isnan(indices).any())
+    handles = [Patch(facecolor=colour, edgecolor="0.5", linewidth=0.4) for colour, _ in entries]
+    size = 9 if len(entries) < 16 else 7
+    axes.legend(handles, [name for _, name in entries], loc="center left", bbox_to_anchor=(1, 0.5), fontsize=size)

@@ -6,6 +6,7 @@ import xarray as xr
 from dhazard.findings import InputError, suggestion
 from dhazard.results.opening import maps_at, open_results, pick_measure, pick_statistic
 from dhazard.results.overlays import PathLike
+from dhazard.results.standard import probabilities
 
 
 def compare(
@@ -36,7 +37,7 @@ def compare(
         titles = [each.attrs["title"] for each in (dataset, other)]
         names = titles if all(titles) and titles[0] != titles[1] else [f"1: {first}", f"2: {second}"]
         models = {name: pick_statistic(each, stat) for name, each in zip(names, (dataset, other), strict=True)}
-    poe = float(dataset["poe"][0]) if poe is None else poe
+    poe = float(dataset["poe"][0]) if poe is None else probabilities([poe], dataset.attrs["years"])[0]
     parts = [
         maps_at(model, [poe], stored=second is not None)
         .isel(poe=0)

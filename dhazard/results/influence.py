@@ -11,6 +11,7 @@ from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.job.loading import JobLike, at_site, load_job
+from dhazard.results.standard import probabilities
 from dhazard.results.wording import chance_text, measure_text
 
 if TYPE_CHECKING:
@@ -48,8 +49,7 @@ def sensitivity(
     measure, poe = measure or job.levels[0].name, job.hazard.poes[0] if poe is None else poe
     if measure not in by_name:
         raise InputError(f"--measure: the job has no '{measure}'. {suggestion(measure, by_name)}")
-    if not 0 < poe < 1:
-        raise InputError(f"--poe: {poe:g} is no probability. Give a fraction, such as 0.1 for 10 %.")
+    (poe,) = probabilities([poe], job.hazard.years)
     settings = job.hazard.model_copy(update={"poes": [poe], "quantiles": []})
     cases = replace(
         job, levels=(by_name[measure],), hazard=settings, branches=job.tree.conditional(), keep_branches=True

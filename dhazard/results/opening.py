@@ -34,16 +34,14 @@ def pick_measure(results: xr.DataTree, measure: str) -> xr.Dataset:
     return results[measure].to_dataset()
 
 
-def pick_statistic(dataset: xr.Dataset, stat: str) -> xr.Dataset:
+def pick_statistic(dataset: xr.Dataset, stat: str, keep: bool = False) -> xr.Dataset:
     if stat not in (known := dataset["stat"].to_numpy().tolist()):
         raise InputError(f"--stat: the store has no '{stat}'. Use one of: {', '.join(known)}.")
-    return dataset.isel(stat=known.index(stat))
+    return dataset.isel(stat=[known.index(stat)] if keep else known.index(stat))
 
 
 def maps_at(dataset: xr.Dataset, poes: Sequence[float] = (), stored: bool = True) -> xr.Dataset:
     """`hazard_map` and `map_flag` for any probabilities, lazily: `stored` ones as they are, others from the curves."""
-    if wrong := [poe for poe in poes if not 0 < poe < 1]:
-        raise InputError(f"--poe: {wrong[0]:g} is no probability. Give a fraction, such as 0.1 for 10 %.")
     poes = list(dict.fromkeys(poes)) or dataset["poe"].to_numpy().tolist()
     if stored and set(poes) <= set(dataset["poe"].to_numpy().tolist()):
         return dataset[["hazard_map", "map_flag"]].sel(poe=poes)

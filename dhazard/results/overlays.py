@@ -10,6 +10,8 @@ import shapely
 
 from dhazard.arrays import Floats
 from dhazard.catalog import Catalog, read_catalog
+from dhazard.engine.description import read_model
+from dhazard.engine.locations import locate
 from dhazard.readers.documents import Inputs
 from dhazard.readers.shapes import read_shapes
 from dhazard.readers.tables import read_table
@@ -39,8 +41,14 @@ class Overlays:
         borders: PathLike | None = None,
         epicentres: PathLike | None = None,
         places: PathLike | None = None,
+        store: PathLike | None = None,
     ) -> "Overlays":
+        """With a `store`, its model's zones and faults stand in for those that are not given."""
         inputs, lines, named = Inputs(), {}, None
+        model = {} if store is None else read_model(locate(store))
+        for label, key in (("faults", "traces"), ("source zones", "outlines")):
+            if model.get(key):
+                lines[label] = outline_points([shapely.LineString(line) for line in model[key]])
         for label, path in zip(_LINE_STYLES, (borders, faults, zones), strict=True):
             if path is not None:
                 _, shapes = read_shapes(inputs.open(Path(path), label), inputs.findings, lines=True)
@@ -55,7 +63,13 @@ class Overlays:
         from matplotlib.patheffects import withStroke
 
         for label, points in self.lines.items():
-            frame.lines(axes, points, color=_LINE_STYLES[label][0], linewidth=_LINE_STYLES[label][1], label=label)
+            frame.lines(
+                axes,
+                points,
+                color=_LINE_STYLES[label][0],
+                linewidth=_LINE_STYLES[label][1] / (1 + (len(points) > 5000)),
+                label=label,
+            )
         if self.epicentres and (
             events := self.epicentres[frame.holds(self.epicentres.longitude, self.epicentres.latitude)]
         ):

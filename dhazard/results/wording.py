@@ -1,7 +1,11 @@
 """How results are named in headings and labels."""
 
+import math
+
 
 def chance_text(poe: float, years: float) -> str:
+    if math.isclose(-math.log1p(-poe) / years, 1e-4, rel_tol=1e-3):
+        return "0.01 % a year"
     return f"{100 * poe:.4g} % in {years:g} year{'' if years == 1 else 's'}"
 
 

@@ -44,6 +44,12 @@ class Seismicity:
     """Km, equally likely. They matter only to relations that use rupture distance."""
     at_least: Floats | None = None
     """For a time-dependent rupture: the chances of 1 or more events in the job's years, of 2 or more, and so on."""
+    is_one_source: bool = False
+    """Whether the `zones` are only a way to describe one source, and mean nothing to the user."""
+
+    @property
+    def magnitudes(self) -> Floats:
+        return tidy((self.edges[:-1] + self.edges[1:]) / 2)
 
     @property
     def is_directed(self) -> bool:

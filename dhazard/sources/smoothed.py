@@ -57,7 +57,18 @@ class GriddedBelt:
         azimuths = np.full((len(zones), 2), math.nan if self.azimuth is None else self.azimuth)
         none = np.zeros(len(zones))
         return Seismicity(
-            zones, footprint, areas, edges, rates, shares, azimuths, none, none > 0, self.relation, self.depths
+            zones,
+            footprint,
+            areas,
+            edges,
+            rates,
+            shares,
+            azimuths,
+            none,
+            none > 0,
+            self.relation,
+            self.depths,
+            is_one_source=True,
         )
 
     def rate_grid(self) -> tuple[Floats, Floats]:

@@ -112,6 +112,7 @@ class ZoneSettings(SourceSettings):
             law=law,
             magnitude_step=self.magnitude_step,
             zones=names,
+            outlines=outlines,
             footprint=footprint,
             areas=areas,
             zone_mmax=zone_mmax,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
@@ -23,6 +24,7 @@ class ZonedBelt:
     law: GutenbergRichter
     magnitude_step: float
     zones: Sequence[str]
+    outlines: Sequence[BaseGeometry]
     footprint: Footprint
     areas: Floats
     zone_mmax: Floats

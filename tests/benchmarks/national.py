@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from tests.benchmarks.measuring import measure
 from tests.helpers import expected_curves
 
 OPENQUAKE_SECONDS = 2960 / 2
@@ -15,6 +16,8 @@ def run(bench):
     bench.report("national: times faster than OpenQuake", OPENQUAKE_SECONDS / bench.national.seconds, at_least=100)
     bench.report("national: peak memory, MB", bench.national.megabytes, at_most=1000)
     bench.report("national: extra seconds of a first run", cold.seconds - bench.national.seconds, at_most=20)
+    measure("report", bench.folder / "national.zarr", "--overwrite")
+    bench.report("national: the report, MB", (bench.folder / "national.html").stat().st_size / 1e6, at_most=15)
 
     stored = xr.open_zarr(bench.folder / "national.zarr", group="PGA")["hazard_curve"][0].load()
     sites = expected_curves(bench.folder / "expected-national.csv")["PGA"]

@@ -1,0 +1,39 @@
+"""The `export` and `report` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import dhazard
+from dhazard.cli.options import Classes, Measures, Overwrite, Poes, SiteClass, SiteFactors, StorePath, named_after
+
+
+def export(
+    store: StorePath,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ending in .csv, .xlsx, .nc, .tif, .geojson or .gpkg.")],
+    measure: Measures = None,
+    poe: Poes = None,
+    stat: Annotated[str | None, typer.Option(help="mean, or a quantile such as q0.84. Default: all.")] = None,
+    curves: Annotated[bool, typer.Option("--curves", help="In a table: the curves in place of the maps.")] = False,
+    zonation: Annotated[bool, typer.Option("--zonation", help="Polygons of classes in place of contours.")] = False,
+    classes: Classes = None,
+    site_class: SiteClass = None,
+    site_factors: SiteFactors = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a store's results as a table, a grid or GIS shapes."""
+    dhazard.export(
+        store, out, measures=measure or (), poes=poe or (), stat=stat, site_class=site_class, site_factors=site_factors,
+        curves=curves, zonation=zonation, classes=classes, overwrite=overwrite,
+    )  # fmt: skip
+    print(f"Wrote {out}")
+
+
+def report(
+    store: StorePath,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: STORE, ending in .html.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write one web page, which works offline, with the maps, the curves and the model."""
+    print(f"The report is in {dhazard.report(store, out or named_after(store, '.html'), overwrite=overwrite)}")

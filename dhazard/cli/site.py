@@ -1,0 +1,158 @@
+"""The `site` and `disaggregate` commands."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import dhazard
+from dhazard.cli.options import (
+    JobPath,
+    Json,
+    Measures,
+    Overwrite,
+    Picture,
+    Poes,
+    Scheduler,
+    SiteClass,
+    SiteFactors,
+    Workers,
+)
+from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.printing import show_csv, show_json, show_table
+from dhazard.findings import InputError
+from dhazard.results.wording import chance_text, measure_text, position_text
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_AXES = ("magnitude", "distance", "epsilon", "direction")
+
+
+def site(
+    job: JobPath,
+    lon: Annotated[float, typer.Option(help="Degrees east.")],
+    lat: Annotated[float, typer.Option(help="Degrees north.")],
+    poe: Poes = None,
+    motion: Annotated[
+        list[float] | None, typer.Option(help="In place of --poe: a level of one measure; repeatable.")
+    ] = None,
+    measure: Measures = None,
+    magnitude_width: Annotated[float, typer.Option(help="Of the bins.")] = 0.5,
+    distance_width: Annotated[float, typer.Option(help="Of the bins, in km.")] = 20,
+    site_class: SiteClass = None,
+    site_factors: SiteFactors = None,
+    out: Picture = None,
+    as_json: Json = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Study one site: its motions and spectrum, each source's contribution, and the disaggregation."""
+    from dhazard.results.standard import site_adjustment
+
+    if out:
+        check_picture_path(out, overwrite)
+    adjust = site_adjustment(site_class, site_factors) if site_class else None
+    widths = {"magnitude_width": magnitude_width, "distance_width": distance_width}
+    study = dhazard.site_study(job, lon, lat, poes=poe or (), motions=motion or (), measures=measure or (), **widths)
+    cases = {name: [_facts(each.isel(poe=index)) for index in range(each.sizes["poe"])] for name, each in study.items()}
+    if adjust:
+        if "PGA" not in study:
+            raise InputError("--site-class: the factor applies to PGA only. Add that measure.")
+        for case, value in zip(cases["PGA"], adjust(study["PGA"]["value"][0].to_numpy()).tolist(), strict=True):
+            case["site_class"] = {"name": site_class, "value": value}
+    if as_json:
+        show_json(
+            {
+                name: own[0] if len(own) == 1 else {f"{case['poe']:.6g}": case for case in own}
+                for name, own in cases.items()
+            }
+        )
+    else:
+        print(f"Site {position_text(lon, lat)}\n")
+        _show_tables(cases, next(iter(study.values())).attrs["years"])
+    if out:
+        save_picture(dhazard.plot_site(study), out)
+
+
+def _facts(case: "xr.Dataset") -> dict[str, Any]:
+    values = dict(zip(case["stat"].to_numpy().tolist(), case["value"].to_numpy().tolist(), strict=True))
+    parts = zip(case["zone"].to_numpy().tolist(), case["contribution"].to_numpy().tolist(), strict=True)
+    fraction = case["fraction"].fillna(0)
+    return {
+        "value": values.pop("mean"),
+        "units": case["value"].attrs["units"],
+        "poe": float(case["poe"]),
+        "annual_rate": float(case["annual_rate"]),
+        "quantiles": values,
+        "contributions": dict(sorted(((zone, part) for zone, part in parts if part > 0), key=lambda item: -item[1])),
+        "mean": {name: float(case[f"mean_{name}"]) for name in _AXES[:3]},
+        "mode": {name: float(case[f"modal_{name}"]) for name in _AXES[:2]},
+        "disaggregation": {
+            name: dict(
+                zip(case[name].to_numpy().tolist(), fraction.sum(set(_AXES) - {name}).to_numpy().tolist(), strict=True)
+            )
+            for name in _AXES
+        },
+        "magnitude_distance": fraction.sum(["epsilon", "direction"]).to_numpy(),
+    }
+
+
+def _show_tables(cases: dict[str, list[dict[str, Any]]], years: float) -> None:
+    """Every measure's motions, among them the uniform hazard spectrum; then the first measure's split."""
+
+    def number(value: float) -> str:
+        return f"{value:.3g}" if value > 0 else "below the levels" if value == 0 else "-"
+
+    name, first = next(iter(cases.items()))
+    heads, rows = [chance_text(case["poe"], years) for case in first], []
+    for measure, own in cases.items():
+        label = measure_text(measure, own[0]["units"])
+        rows.append([label, *(number(case["value"]) for case in own)])
+        rows += [[f"  {stat}", *(number(case["quantiles"][stat]) for case in own)] for stat in own[0]["quantiles"]]
+        if "site_class" in own[0]:
+            rows.append(
+                [f"  site class {own[0]['site_class']['name']}", *(number(case["site_class"]["value"]) for case in own)]
+            )
+    rows = [["Motion", *heads], *rows, [""] * (len(heads) + 1), [f"Earthquake for {name}", *heads]]
+    rows += [
+        [f"{kind} {key}", *(f"{case[kind][key]:.3g}".replace("nan", "-") for case in first)]
+        for kind in ("mean", "mode")
+        for key in first[0][kind]
+    ]
+    tables = {"zone or fault": [case["contributions"] for case in first]}
+    tables |= {f"{axis} bin": [case["disaggregation"][axis] for case in first] for axis in _AXES}
+    for title, parts in tables.items():
+        keys = [
+            key
+            for key in dict.fromkeys(key for each in parts for key in each)
+            if any(each.get(key, 0) >= 5e-4 for each in parts)
+        ]
+        rows += [[""] * (len(heads) + 1), [f"% by {title}", *heads]]
+        rows += [[str(key), *(f"{100 * each.get(key, 0):.1f}" for each in parts)] for key in keys]
+    show_table(rows)
+
+
+def disaggregate(
+    job: JobPath,
+    measure: Annotated[str | None, typer.Option(help="Default: the job's first.")] = None,
+    poe: Annotated[str | None, typer.Option(help="Default: the job's first.")] = None,
+    out: Picture = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Print each site's controlling source and mean magnitude and distance as CSV, or with --out draw their maps."""
+    if out:
+        check_picture_path(out, overwrite)
+    result = dhazard.disaggregate(job, measure=measure, poe=poe, workers=workers, scheduler=scheduler)
+    if out:
+        save_picture(dhazard.plot_disaggregation(result), out)
+        return
+    names, values = (
+        ["lon", "lat", "hazard_map", "source", "source_share", "mean_magnitude", "mean_distance"],
+        result["hazard_map"],
+    )
+    columns = [
+        result[name].broadcast_like(values).transpose(*values.dims).to_numpy().ravel().tolist() for name in names
+    ]
+    columns[3] = [result.attrs["zones"][int(index)] if index == index else "" for index in columns[3]]
+    show_csv(names, zip(*columns, strict=True))

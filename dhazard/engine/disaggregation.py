@@ -1,0 +1,156 @@
+"""Disaggregate a job's mean hazard at a site."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from dhazard.arrays import Floats
+from dhazard.attenuation.measures import Measure
+from dhazard.attenuation.relations import Relation
+from dhazard.engine.fault_integrals import expected_exceedances
+from dhazard.engine.planning import mean_versions
+from dhazard.engine.scenarios import Places, places_of
+from dhazard.job.loading import Job
+from dhazard.kernels import resolution
+from dhazard.kernels.disaggregation import Scenarios, accumulate
+from dhazard.kernels.fault_surface import FaultSurface
+from dhazard.kernels.footprint import bounding_circles
+from dhazard.kernels.polar import PolarGrid
+from dhazard.kernels.sphere import great_circle_distance, positions_of
+from dhazard.sources.seismicity import Seismicity
+
+EPSILON_EDGES = np.array([-1.0, 0, 1, 2])
+SECTORS = 12
+"""Of direction. The first is centred on north."""
+
+
+@dataclass
+class Split:
+    """Annual rates of exceeding one level."""
+
+    by_zone: Floats
+    by_bin: Floats
+    """(magnitude, distance, direction, epsilon)"""
+    sums: Floats
+    """Of rate x magnitude, rate x distance and rate x epsilon."""
+
+
+class Disaggregator:
+    """With no `widths` of magnitude and distance bins, it gives only zones and means, from fewer points."""
+
+    def __init__(self, job: Job, widths: tuple[float, float] | None = None) -> None:
+        self.hazard, self.widths = job.hazard, widths
+        versions = [
+            (source, belt.name, *version)
+            for source, belts in job.sources.items()
+            for belt in belts
+            for version in mean_versions(job, source, belt)
+        ]
+        keys = list(dict.fromkeys((source, zone) for source, name, _, belt in versions for zone in _names(name, belt)))
+        uses, index = Counter(zone for _, zone in keys), {key: at for at, key in enumerate(keys)}
+        self.zones = [zone if uses[zone] == 1 else f"{source}/{zone}" for source, zone in keys]
+        self._belts = [
+            (weight, belt, np.array([index[source, zone] for zone in _names(name, belt)]), _circles(belt))
+            for source, name, weight, belt in versions
+        ]
+        magnitudes = np.concatenate([[5.0] * (not versions), *(belt.magnitudes for *_, belt in versions)])
+        self._farthest = math.hypot(
+            job.hazard.max_distance,
+            max((max(belt.depths) * belt.relation.uses_depth for *_, belt in versions), default=0),
+        )
+        width, length = widths or (20, 1e5)
+        self.magnitude_edges = width * np.arange(
+            math.floor(magnitudes.min() / width + 1e-6), math.floor(magnitudes.max() / width + 1e-6) + 2
+        )
+        self.distance_edges = length * np.arange(math.ceil(self._farthest / length) + 1)
+
+    def split(self, longitude: float, latitude: float, targets: list[tuple[Measure, float]]) -> list[Split]:
+        """For each target: a measure, and a level in its own unit."""
+        shape = (self.magnitude_edges.size - 1, self.distance_edges.size - 1, SECTORS, EPSILON_EDGES.size + 1)
+        splits = [Split(np.zeros(len(self.zones)), np.zeros(shape), np.zeros(3)) for _ in targets]
+        reach = resolution.polar_grid(self.hazard.max_distance, 2, False)
+        for weight, belt, zones, (x, y, radius) in self._belts:
+            if (great_circle_distance(longitude, latitude, x, y) > radius + reach.max_distance).all():
+                continue
+            sharpness = max(
+                resolution.sharpness(belt.relation.steepness, self.hazard.truncation), 3 if self.widths else 1
+            )
+            table = PolarGrid(self._farthest, 300, 33 if belt.relation.elliptical else 2)
+            places = [
+                (each, self._scenarios(each, table)) for each in places_of(belt, longitude, latitude, reach, sharpness)
+            ]
+            for (measure, level), split in zip(targets, splits, strict=True):
+                self._add(split, weight, belt, zones, places, table, measure, level)
+        return splits
+
+    def _add(
+        self,
+        split: Split,
+        weight: float,
+        belt: Seismicity,
+        zones: Floats,
+        places: list[tuple[Places, Scenarios]],
+        table: PolarGrid,
+        measure: Measure,
+        level: float,
+    ) -> None:
+        reverse = isinstance(belt.footprint, FaultSurface) and belt.footprint.reverse
+        median, sigma = _predictions(belt.relation, measure, tuple(belt.magnitudes.tolist()), table, reverse)
+        by_zone, by_bin, sums = (
+            np.zeros(len(self.zones)),
+            np.zeros((belt.rates.size, *split.by_bin.shape[1:])),
+            np.zeros(2),
+        )
+        threshold, truncation = float(measure.to_normal_scale(np.array(level))), min(self.hazard.truncation, 9.0)
+        for own, scenarios in places:
+            by_group, flat = np.zeros(len(own.rates)), by_bin.reshape(belt.rates.size, -1, EPSILON_EDGES.size + 1)
+            sums += accumulate(
+                scenarios, own.rates, median, sigma, threshold, float(truncation), EPSILON_EDGES, by_group, flat
+            )
+            np.add.at(by_zone, zones[own.zone_of_group].astype(int), by_group)
+        if (total := by_zone.sum()) and belt.at_least is not None:
+            weight *= (
+                expected_exceedances(np.array(total / belt.rates.sum()), belt.at_least.tolist())
+                / self.hazard.years
+                / total
+            )
+        split.by_zone += weight * by_zone
+        split.sums += weight * np.r_[belt.magnitudes @ by_bin.sum(axis=(1, 2, 3)), sums]
+        np.add.at(split.by_bin, np.searchsorted(self.magnitude_edges, belt.magnitudes + 1e-6) - 1, weight * by_bin)
+
+    def _scenarios(self, places: Places, table: PolarGrid) -> Scenarios:
+        ring = np.minimum(np.interp(places.distance, table.distances, np.arange(table.rings)), table.rings - 1.000001)
+        band = np.minimum(places.distance // self.distance_edges[1], self.distance_edges.size - 2)
+        cell = band * SECTORS + np.round(places.direction / 360 * SECTORS) % SECTORS
+        angle = np.minimum(places.sine, 0.999999) * (table.angles - 1)
+        return Scenarios(
+            places.group.astype(np.intp),
+            places.weight.astype(float),
+            ring,
+            angle,
+            places.distance,
+            cell.astype(np.intp),
+        )
+
+
+def _names(name: str, belt: Seismicity) -> list[str]:
+    """Woo's maps, one for each magnitude, all count as their model."""
+    return [name] * len(belt.zones) if belt.is_one_source else list(belt.zones)
+
+
+def _circles(belt: Seismicity) -> tuple[Floats, Floats, Floats]:
+    if isinstance(belt.footprint, FaultSurface):
+        return (*positions_of(belt.footprint.circle[0][None]), np.array([belt.footprint.circle[1]]))
+    return bounding_circles(belt.footprint)
+
+
+@lru_cache(32)
+def _predictions(
+    relation: Relation, measure: Measure, magnitudes: tuple[float, ...], table: PolarGrid, reverse: bool
+) -> Floats:
+    """Median and sigma (2, ring, angle, magnitude)."""
+    each = [relation.predict(measure, magnitude, table.distances, table.sines, 0, reverse) for magnitude in magnitudes]
+    return np.ascontiguousarray(np.moveaxis(np.array(each, np.float32), 0, -1))

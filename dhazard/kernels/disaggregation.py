@@ -1,0 +1,63 @@
+"""Split the rate of exceeding one level among zones, and by magnitude, distance, epsilon and direction."""
+
+import math
+from typing import NamedTuple
+
+from dhazard.arrays import Floats, Integers
+from dhazard.kernels.compiling import compiled
+
+
+class Scenarios(NamedTuple):
+    """Places of earthquakes as one site sees them."""
+
+    group: Integers
+    """The row of `rates` that applies."""
+    weight: Floats
+    ring: Floats
+    """The position among the polar grid's rings, and in `angle` among its angles."""
+    angle: Floats
+    distance: Floats
+    cell: Integers
+    """The bin of distance and direction."""
+
+
+@compiled
+def accumulate(
+    scenarios: Scenarios,
+    rates: Floats,
+    median: Floats,
+    sigma: Floats,
+    level: float,
+    truncation: float,
+    epsilon_edges: Floats,
+    by_group: Floats,
+    by_bin: Floats,
+) -> tuple[float, float]:
+    """Add exceedance rates to `by_group` and to `by_bin` (magnitude, cell, epsilon).
+
+    `rates` is (group, magnitude); `median` and `sigma` are (ring, angle, magnitude). Epsilon is the number of sigmas
+    by which the level lies above an earthquake's median. Returns the sums of rate x distance and rate x epsilon.
+    """
+    tail, distance_sum, epsilon_sum = math.erfc(truncation / math.sqrt(2)) / 2, 0.0, 0.0
+    for point in range(scenarios.weight.size):
+        ring, angle, group = int(scenarios.ring[point]), int(scenarios.angle[point]), scenarios.group[point]
+        outward, upward = scenarios.ring[point] - ring, scenarios.angle[point] - angle
+        for magnitude in range(rates.shape[1]):
+            if rates[group, magnitude] == 0:
+                continue
+            inner = (1 - upward) * median[ring, angle, magnitude] + upward * median[ring, angle + 1, magnitude]
+            outer = (1 - upward) * median[ring + 1, angle, magnitude] + upward * median[ring + 1, angle + 1, magnitude]
+            scatter = (1 - upward) * sigma[ring, angle, magnitude] + upward * sigma[ring, angle + 1, magnitude]
+            epsilon = (level - inner - outward * (outer - inner)) / max(scatter, 1e-9)
+            if epsilon >= truncation:
+                continue
+            rate = scenarios.weight[point] * rates[group, magnitude]
+            if epsilon > -truncation:
+                rate *= (math.erfc(epsilon / math.sqrt(2)) / 2 - tail) / (1 - 2 * tail)
+            above = 0
+            for edge in epsilon_edges:
+                above += epsilon >= edge
+            by_group[group] += rate
+            by_bin[magnitude, scenarios.cell[point], above] += rate
+            distance_sum, epsilon_sum = distance_sum + rate * scenarios.distance[point], epsilon_sum + rate * epsilon
+    return distance_sum, epsilon_sum

@@ -1,0 +1,68 @@
+"""Write a store's results as the files that other programs read."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from dhazard.findings import InputError, check_output
+from dhazard.results.selection import select_maps
+
+_WRITERS = {
+    ".csv": ("tables", "write_csv_table"),
+    ".xlsx": ("tables", "write_workbook"),
+    ".nc": ("grids", "write_netcdf"),
+    ".tif": ("grids", "write_geotiff"),
+    ".tiff": ("grids", "write_geotiff"),
+    ".geojson": ("vectors", "write_vectors"),
+    ".gpkg": ("vectors", "write_vectors"),
+}
+
+
+def export(
+    store: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    measures: Sequence[str] = (),
+    poes: Sequence[float | str] = (),
+    stat: str | None = None,
+    site_class: str | None = None,
+    site_factors: Any = None,
+    curves: bool = False,
+    zonation: bool = False,
+    classes: Any = None,
+    overwrite: bool = False,
+) -> Path:
+    """Write the maps that `select_maps` picks, in the format of `out`'s extension. Only a strip is held at a time.
+
+    .csv and .xlsx have a row for each site, and with `curves` hold those in place of the maps. .nc holds both.
+    .tif has a band for each map. .geojson and .gpkg hold contours; with `zonation`, polygons of the classes of
+    `plot_maps`; and for a list of sites, points.
+    """
+    path = Path(out)
+    check_output(path, _WRITERS, overwrite)
+    module, writer = _WRITERS[path.suffix.lower()]
+    if (curves and (module != "tables" or site_class)) or (zonation and module != "vectors"):
+        raise InputError(f"{path}: --curves needs .csv or .xlsx and no site class; --zonation needs .geojson or .gpkg.")
+    picked = select_maps(
+        store, measures=measures, poes=poes, stat=stat, site_class=site_class, site_factors=site_factors
+    )
+    options = {"tables": {"curves": curves}, "vectors": {"zonation": zonation, "classes": classes}}.get(module, {})
+    try:
+        with written_whole(path) as scratch:
+            getattr(import_module(f"{__name__}.{module}"), writer)(picked, scratch, **options)
+    except ImportError as error:
+        raise InputError(f'{path}: {error.name} is missing. Install dhazard with the extra "export".') from None
+    return path
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[Path]:
+    """A scratch file, which takes the place of `path` only if all goes well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
+        yield Path(folder, path.name)
+        Path(folder, path.name).replace(path)

@@ -1,0 +1,83 @@
+"""CSV and Excel: a row for each site that is not masked."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dhazard.findings import InputError
+from dhazard.results.exports.layers import Picked, first_of, layers_of, notes_on, strips
+from dhazard.results.text import write_csv
+
+_EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
+
+
+def site_table(picked: Picked, curves: bool = False) -> tuple[list[str], Iterator[list[Any]]]:
+    first = first_of(picked)
+    names = [layer.name for dataset in picked.values() for layer in layers_of(dataset)]
+    if curves:
+        names = [
+            f"{measure} {stat} annual rate above {level:.6g} {dataset['level'].attrs['units']}".removesuffix(
+                " 1" * (measure == "intensity")
+            )
+            for measure, dataset in picked.items()
+            for stat in dataset["stat"].to_numpy()
+            for level in dataset["level"].to_numpy()
+        ]
+    labels = ["lon", "lat", *["name"] * ("name" in first.coords)]
+
+    def rows() -> Iterator[list[Any]]:
+        for strip in strips(first["hazard_map"], 8 * len(names)):
+            flags = first["map_flag"].isel(strip)[0, 0]
+            kept = flags.notnull().to_numpy().ravel()
+            places = [
+                flags[name].broadcast_like(flags).transpose(*flags.dims).to_numpy().ravel()[kept].tolist()
+                for name in labels
+            ]
+            arrays = (each["hazard_curve" if curves else "hazard_map"].isel(strip) for each in picked.values())
+            values = np.hstack(
+                [each.transpose(*flags.dims, ...).to_numpy().reshape(kept.size, -1)[kept] for each in arrays]
+            )
+            # Through text, a float32 keeps its seven digits and gains no others.
+            yield from (
+                [*place, *own] for *place, own in zip(*places, values.astype("U16").astype(float).tolist(), strict=True)
+            )
+
+    return [*labels, *names], rows()
+
+
+def write_csv_table(picked: Picked, path: Path, curves: bool) -> None:
+    header, rows = site_table(picked, curves)
+    # The mark lets Excel show Chinese names; without names it would only be in other programs' way.
+    with path.open("w", encoding="utf-8-sig" if "name" in header else "utf-8", newline="") as stream:
+        write_csv(stream, header, rows)
+
+
+def write_workbook(picked: Picked, path: Path, curves: bool) -> None:
+    import xlsxwriter
+
+    header, rows = site_table(picked, curves)
+    if int(first_of(picked)["map_flag"][0, 0].count()) >= _EXCEL_ROWS or len(header) > _EXCEL_COLUMNS:
+        raise InputError(f"{path.name}: this is more than an Excel sheet holds. Export as .csv, .nc or .tif.")
+    options = {
+        "constant_memory": True,
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "tmpdir": str(path.parent),
+    }
+    with xlsxwriter.Workbook(path, options) as book:
+        sheet, about = book.add_worksheet("curves" if curves else "maps"), book.add_worksheet("about")
+        sheet.freeze_panes(1, 2)
+        sheet.set_column(2, len(header) - 1, 22)
+        sheet.write_row(0, 0, header, book.add_format({"bold": True, "text_wrap": True}))
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                if isinstance(value, str):  # `write` would take text such as {=1+1} for a formula.
+                    sheet.write_string(number, column, value)
+                elif value == value:
+                    sheet.write_number(number, column, value)
+        about.set_column(0, 0, 20)
+        for number, pair in enumerate(notes_on(picked).items()):
+            for column, text in enumerate(pair):
+                about.write_string(number, column, text)

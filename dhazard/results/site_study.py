@@ -1,0 +1,136 @@
+"""The safety study of one site."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from dhazard.arrays import Floats
+from dhazard.engine.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
+from dhazard.engine.lazy import hazard
+from dhazard.findings import HazardWarning, InputError, suggestion
+from dhazard.job.hazard import Levels
+from dhazard.job.loading import Job, JobLike, at_site, load_job
+from dhazard.kernels.maps import ABOVE, target_rates
+from dhazard.results.standard import LEVELS, probabilities
+from dhazard.results.wording import chance_text
+
+EPSILON_NAMES = [
+    f"< {EPSILON_EDGES[0]:g}",
+    *(f"{low:g} to {low + 1:g}" for low in EPSILON_EDGES[:-1]),
+    f"≥ {EPSILON_EDGES[-1]:g}",
+]
+
+
+def site_study(
+    job: JobLike,
+    lon: float,
+    lat: float,
+    *,
+    poes: Sequence[float | str] = (),
+    motions: Sequence[float] = (),
+    measures: Sequence[str] = (),
+    magnitude_width: float = 0.5,
+    distance_width: float = 20,
+) -> dict[str, xr.Dataset]:
+    """A site's motions, and where their mean hazard comes from: a dataset for each measure.
+
+    poes: probabilities in the job's years, or names as in `select_maps`; by default those four.
+    motions: levels to disaggregate in place of probabilities, of one measure.
+
+    Along `poe`, each dataset holds the `value` of every `stat`; the `annual_rate` of exceeding the mean's value;
+    each zone's or fault's `contribution` to that rate, and its `fraction` by magnitude, distance, direction and
+    epsilon; and the `mean_` and `modal_` earthquake. It also holds the `hazard_curve`. A value beyond the job's levels
+    is 0 or NaN as on a map, and is not disaggregated.
+    """
+    job = at_site(narrowed(load_job(job), measures), lon, lat)
+    if not (magnitude_width >= 0.01 and distance_width >= 1):
+        raise InputError("site: a bin is too narrow. Give at least 0.01 in magnitude, and 1 km.")
+    if motions and (poes or len(job.levels) > 1 or not min(motions) > 0):
+        raise InputError("--motion: give positive levels of one --measure, and no --poe.")
+    job = replace(
+        job, hazard=job.hazard.model_copy(update={"poes": probabilities(poes or list(LEVELS), job.hazard.years)})
+    )
+    results = hazard(replace(job, keep_branches=False)).compute(scheduler="synchronous")
+    curves = {levels.name: results[levels.name].to_dataset().isel(site=0) for levels in job.levels}
+    values = {
+        name: np.array(motions, float) if motions else each["hazard_map"][0].to_numpy() for name, each in curves.items()
+    }
+    disaggregator = Disaggregator(job, (magnitude_width, distance_width))
+    targets = [
+        (levels.measure, float(value)) if value > 0 else (levels.measure, np.inf)
+        for levels in job.levels
+        for value in values[levels.name]
+    ]
+    splits = iter(disaggregator.split(lon, lat, targets))
+    return {
+        levels.name: _dataset(
+            job, levels, curves[levels.name], [next(splits) for _ in values[levels.name]], motions, disaggregator
+        )
+        for levels in job.levels
+    }
+
+
+def narrowed(job: Job, measures: Sequence[str]) -> Job:
+    """The job for some of its measures; with none named, for all."""
+    by_name = {levels.name: levels for levels in job.levels}
+    for name in set(measures) - by_name.keys():
+        raise InputError(f"--measure: the job has no '{name}'. {suggestion(name, by_name)}")
+    return replace(job, levels=tuple(by_name[name] for name in dict.fromkeys(measures) or by_name))
+
+
+def _dataset(
+    job: Job, levels: Levels, site: xr.Dataset, splits: list[Split], motions: Sequence[float], bins: Disaggregator
+) -> xr.Dataset:
+    totals, years = np.array([split.by_zone.sum() for split in splits]), job.hazard.years
+    poes, rates, value = (
+        site["poe"].to_numpy(),
+        target_rates(site["poe"].to_numpy(), years),
+        site["hazard_map"].to_numpy(),
+    )
+    if motions:
+        poes, rates, value = -np.expm1(-totals * years), totals, np.full((site.sizes["stat"], totals.size), np.nan)
+        value[0] = motions
+    for poe in poes[(site["map_flag"] == ABOVE).any("stat").to_numpy()] if not motions else ():
+        message = (
+            f"hazard.levels.{levels.name}: {chance_text(poe, years)} is above the highest level. Add higher levels."
+        )
+        warnings.warn(message, HazardWarning, stacklevel=4)
+
+    def per_total(name: str) -> Floats:
+        return np.array([getattr(split, name) / (total or np.nan) for split, total in zip(splits, totals, strict=True)])
+
+    def middles(edges: Floats) -> Floats:
+        return ((edges[:-1] + edges[1:]) / 2).round(6)
+
+    fraction, means = per_total("by_bin"), per_total("sums")
+    magnitudes, distances = middles(bins.magnitude_edges), middles(bins.distance_edges)
+    fullest = np.unravel_index(
+        np.nan_to_num(fraction).sum(axis=(3, 4)).reshape(totals.size, -1).argmax(axis=1), fraction.shape[1:3]
+    )
+    return xr.Dataset(
+        {
+            "value": (("stat", "poe"), value, site["hazard_map"].attrs),
+            "annual_rate": ("poe", rates),
+            "contribution": (("poe", "zone"), per_total("by_zone")),
+            "fraction": (("poe", "magnitude", "distance", "direction", "epsilon"), fraction),
+            **{
+                f"mean_{name}": ("poe", mean)
+                for name, mean in zip(("magnitude", "distance", "epsilon"), means.T, strict=True)
+            },
+            "modal_magnitude": ("poe", np.where(totals > 0, magnitudes[fullest[0]], np.nan)),
+            "modal_distance": ("poe", np.where(totals > 0, distances[fullest[1]], np.nan)),
+            "hazard_curve": site["hazard_curve"],
+        },
+        {
+            "poe": poes,
+            "zone": bins.zones,
+            "magnitude": magnitudes,
+            "distance": distances,
+            "direction": np.arange(SECTORS) * 360 // SECTORS,
+            "epsilon": EPSILON_NAMES,
+        },
+        site.attrs,
+    )

@@ -1,0 +1,68 @@
+"""GB 18306-2015: its probability levels, classes and site factors. The last two are tables that users can replace."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dhazard.arrays import Floats
+from dhazard.findings import InputError, suggestion
+from dhazard.readers.columns import column_key
+from dhazard.readers.documents import Inputs
+from dhazard.readers.tables import read_table
+
+LEVELS = {"frequent": (0.63, 50), "basic": (0.1, 50), "rare": (0.02, 50), "very-rare": (1e-4, 1)}
+"""Each a probability and its years."""
+_DEGREES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+
+
+def probabilities(poes: Sequence[float | str], years: float) -> list[float]:
+    """Probabilities in `years`, from fractions or the names of the four levels."""
+    found = []
+    for poe in poes:
+        if poe in LEVELS:
+            chance, span = LEVELS[str(poe)]
+            found.append(chance if span == years else -math.expm1(math.log1p(-chance) * years / span))
+            continue
+        try:
+            found.append(float(poe))
+        except ValueError:
+            raise InputError(
+                f"--poe: '{poe}' is neither a number nor a level. {suggestion(str(poe), LEVELS)}"
+            ) from None
+        if not 0 < found[-1] < 1:
+            raise InputError(f"--poe: {poe} is no probability. Give a fraction, such as 0.1 for 10 %.")
+    return list(dict.fromkeys(found))
+
+
+def zonation_classes(measure: str, table: Any = None) -> tuple[list[str], Floats]:
+    """Names, and the lower edge of each class but the first."""
+    if table is None and measure == "intensity":
+        return [f"below {_DEGREES[5]}", *_DEGREES[5:]], np.arange(5.5, 12)
+    if table is None and measure != "PGA":
+        raise InputError(f"--classes: the standard has none for {measure}. Give a table with class and lower.")
+    inputs = Inputs()
+    source = Path(__file__).with_name("gb18306-classes.csv") if table is None else table
+    rows = read_table(inputs.open(source, "--classes"), inputs.findings, ["class", "lower"])
+    names, edges = rows.identifiers("class"), rows.numbers("lower", 1e-9)
+    inputs.findings.raise_faults()
+    if (np.diff(edges) <= 0).any():
+        raise InputError(f"{rows.name}: the lower edges do not rise. List the classes from low to high.")
+    return [f"below {names[0]}", *names], edges
+
+
+def site_adjustment(site_class: str, table: Any = None) -> Callable[[Floats], Floats]:
+    """From the PGA of class II to that of `site_class`. The factor is linear between the rows, and level beyond."""
+    inputs = Inputs()
+    source = Path(__file__).with_name("gb18306-site-factors.csv") if table is None else table
+    rows = read_table(inputs.open(source, "--site-factors"), inputs.findings, ["pga"])
+    if column_key(site_class) not in rows.columns.keys() - {"pga"}:
+        known = [header for key, header in rows.headers.items() if key != "pga"]
+        raise InputError(f"--site-class: '{site_class}' is unknown. Use one of: {', '.join(known)}.")
+    knots, factors = rows.numbers("pga", 0, 10, mend="Give g, not gal."), rows.numbers(site_class, 0.01, 10)
+    inputs.findings.raise_faults()
+    if (np.diff(knots) <= 0).any():
+        raise InputError(f"{rows.name}: pga does not rise. List the rows from low to high.")
+    return lambda pga: (pga * np.interp(pga, knots, factors)).astype(pga.dtype)
