@@ -31,12 +31,15 @@ class HazardWarning(UserWarning):
 class Findings:
     """The faults and warnings met so far, each once, in the order met."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_faults: float = 1000) -> None:
+        self.most_faults = most_faults
         self.faults: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
         self.notes: dict[str, None] = {}
 
     def fault(self, place: str, message: str) -> None:
+        if len(self.faults) >= self.most_faults:
+            raise InputError(*self.faults, "There are more faults: mend these first.")
         self.faults[f"{place}: {message}"] = None
 
     def warn(self, place: str, message: str) -> None:
@@ -66,7 +69,7 @@ class Findings:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The mend for an unknown name: the nearest known one, or else a list of them."""
     by_lower_case = {name.lower(): name for name in known}
-    if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+    if nearest := difflib.get_close_matches(word[:100].lower(), list(by_lower_case)[:2000], n=1):
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     names = list(by_lower_case.values())
     return f"Use one of: {', '.join(names[:16])}{', ...' if len(names) > 16 else '.'}"

@@ -18,7 +18,7 @@ from dhazard.readers.dates import read_times, time_texts
 from dhazard.readers.documents import Document, Inputs
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.rows import read_rows
-from dhazard.readers.tables import Table, table_of
+from dhazard.readers.tables import Table, lacking_position, table_of
 
 COLUMNS = ("time", "lon", "lat", "depth", "magnitude", "magnitude_type", "place")
 """Of `catalog_rows`."""
@@ -75,7 +75,7 @@ def catalog_rows(catalog: Catalog) -> list[Sequence[Any]]:
 
 
 def _read_document(document: Document) -> Catalog:
-    reasons = Findings()
+    reasons = Findings(most_faults=np.inf)
     if is_quakeml(document):
         table = quakeml_table(document, reasons)
     elif is_eqt(document):
@@ -92,17 +92,21 @@ def _read_document(document: Document) -> Catalog:
     for fault in reasons.faults:
         first_reasons.setdefault(fault[len(document.name) :].partition(": ")[0], fault)
     skipped = sorted(first_reasons.items(), key=lambda item: int(item[0].rpartition(" ")[2]))
+    if (
+        np.abs([parse_number(cell) for cell in table.texts(table.position_columns[1], required=False)[:1000]]) > 90
+    ).mean() > 0.2:
+        raise InputError(
+            f"{document.name}: many latitudes are beyond 90. Check that lon and lat are not swapped or projected."
+        )
     if not usable.any():
         raise InputError(f"{document.name}: no row gives an event.", *(fault for _, fault in skipped[:3]))
-    if (np.abs([parse_number(cell) for cell in table.texts("lat", required=False)[:1000]]) > 90).mean() > 0.2:
-        raise InputError(f"{document.name}: many latitudes are beyond 90 degrees. Check if lon and lat are swapped.")
     catalog = Catalog(time, longitude, latitude, magnitude, depth, np.array(types, object), places)[usable]
     return replace(catalog, skipped=tuple(fault for _, fault in skipped))
 
 
 def _lacking(keys: set[str]) -> list[str]:
-    choices = {"time": ("time", "date", "year"), "lon": ("lon",), "lat": ("lat",), "magnitude": _MAGNITUDE_COLUMNS}
-    return [name for name, accepted in choices.items() if keys.isdisjoint(accepted)]
+    choices = {"time": ("time", "date", "year"), "magnitude": _MAGNITUDE_COLUMNS}
+    return [name for name, accepted in choices.items() if keys.isdisjoint(accepted)] + lacking_position(keys)
 
 
 def _natural(table: Table) -> Booleans:

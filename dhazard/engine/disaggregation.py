@@ -17,9 +17,8 @@ from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.disaggregation import Scenarios, accumulate
 from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.footprint import bounding_circles
 from dhazard.kernels.polar import PolarGrid
-from dhazard.kernels.sphere import great_circle_distance, positions_of
+from dhazard.kernels.sphere import great_circle_distance
 from dhazard.sources.seismicity import Seismicity
 
 EPSILON_EDGES = np.array([-1.0, 0, 1, 2])
@@ -53,7 +52,7 @@ class Disaggregator:
         uses, index = Counter(zone for _, zone in keys), {key: at for at, key in enumerate(keys)}
         self.zones = [zone if uses[zone] == 1 else f"{source}/{zone}" for source, zone in keys]
         self._belts = [
-            (weight, belt, np.array([index[source, zone] for zone in _names(name, belt)]), _circles(belt))
+            (weight, belt, np.array([index[source, zone] for zone in _names(name, belt)]), belt.circles)
             for source, name, weight, belt in versions
         ]
         magnitudes = np.concatenate([[5.0] * (not versions), *(belt.magnitudes for *_, belt in versions)])
@@ -139,12 +138,6 @@ class Disaggregator:
 def _names(name: str, belt: Seismicity) -> list[str]:
     """Woo's maps, one for each magnitude, all count as their model."""
     return [name] * len(belt.zones) if belt.is_one_source else list(belt.zones)
-
-
-def _circles(belt: Seismicity) -> tuple[Floats, Floats, Floats]:
-    if isinstance(belt.footprint, FaultSurface):
-        return (*positions_of(belt.footprint.circle[0][None]), np.array([belt.footprint.circle[1]]))
-    return bounding_circles(belt.footprint)
 
 
 @lru_cache(32)

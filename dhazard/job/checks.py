@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError
 from dhazard.job.branch_sets import BranchSet
 from dhazard.job.hazard import Levels
 from dhazard.job.logic_tree import LogicTree, belt_options
+from dhazard.job.sites import SiteGrid, Sites
+from dhazard.kernels.sphere import great_circle_distance
 from dhazard.sources.seismicity import Belt, Seismicity
 
 MOST_OPTIONS = 20_000
@@ -44,6 +47,32 @@ def check_belts(
     for each in tree.sets:
         if each.name not in effective and each.vary in _NEEDS:
             findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}.")
+
+
+def check_reach(sites: Sites, sources: Mapping[str, Sequence[Belt]], max_distance: float, place: str) -> None:
+    """Refuse sites that all lie beyond every source. Circles around the sources decide, so a near miss passes."""
+
+    def reached(longitude: Floats, latitude: Floats) -> bool:
+        for x, y, radius in (
+            circle
+            for belts in sources.values()
+            for belt in belts
+            for circle in zip(*belt.seismicity().circles, strict=True)
+        ):
+            near = (
+                longitude[np.abs((longitude - x + 180) % 360 - 180).argmin()]
+                if isinstance(sites, SiteGrid)
+                else longitude
+            )
+            if (great_circle_distance(x, y, near, latitude) <= radius + max_distance).any():
+                return True
+        return False
+
+    if any(sources.values()) and not reached(sites.longitude, sites.latitude):
+        mend = "Check the coordinates of both, their signs, and that lon and lat are not swapped."
+        if reached(sites.latitude, sites.longitude):
+            mend = "They would not be with lon and lat swapped: check the order, in the sites and in the sources."
+        raise InputError(f"{place}: all sites lie beyond max_distance ({max_distance:g} km) of every source. {mend}")
 
 
 def _check_sets(sets: Sequence[BranchSet]) -> None:

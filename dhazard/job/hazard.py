@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dhazard.attenuation.measures import GAL_PER_G, Measure
 from dhazard.findings import Findings
+from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Count, Number, Section, listed, parse_section
 
 MOST_BRANCHES = 100_000
@@ -34,7 +35,7 @@ Probabilities = Annotated[
 
 class HazardSettings(Section):
     years: Number = Field(50, gt=0)
-    poes: Probabilities = Field([0.1], min_length=1)
+    poes: Probabilities = Field([0.1], min_length=1, max_length=100)
     truncation: Number = Field(3, ge=0, allow_inf_nan=True)
     max_distance: Number = Field(300, ge=1, le=3000)
     quantiles: Probabilities = Field([], max_length=100)
@@ -98,4 +99,5 @@ def read_levels(given: dict[str, Any], file: str, findings: Findings) -> tuple[L
             if measure in found:
                 findings.fault(place, f"this is the same measure as {found[measure].name}. Keep one.")
             found[measure] = Levels(name, measure, tuple(values))
+        check_limit("levels of all measures", sum(len(each.values) for each in found.values()), place, "Split the job.")
     return tuple(found.values())

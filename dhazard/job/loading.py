@@ -11,11 +11,12 @@ from pydantic import Field
 
 from dhazard.findings import InputError, suggestion
 from dhazard.job.branch_sets import BranchSetSettings
-from dhazard.job.checks import check_belts
+from dhazard.job.checks import check_belts, check_reach
 from dhazard.job.hazard import MOST_BRANCHES, HazardSettings, Levels, read_levels
 from dhazard.job.logic_tree import Branches, LogicTree
 from dhazard.job.sites import SiteList, Sites, SiteSettings
 from dhazard.readers.documents import Document, Inputs, read_bytes
+from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Section, SectionType, parse_section, read_toml
 from dhazard.sources.faults.settings import FaultSettings
 from dhazard.sources.seismicity import Belt, SourceSettings
@@ -80,12 +81,16 @@ def load_job(job: JobLike) -> Job:
 
     Raises `InputError` with every fault found. Doubtful input draws a `HazardWarning`.
     """
+    return read_job(job, must_reach_sites=True)
+
+
+def read_job(job: JobLike, must_reach_sites: bool) -> Job:
     if isinstance(job, Job):
         return job
     if isinstance(job, Mapping):
-        return _Loader(dict(job), None).load()
+        return _Loader(dict(job), None).load(must_reach_sites)
     path = Path(job)
-    return _Loader(read_toml(Document(str(path), read_bytes(path, "the job file"))), path).load()
+    return _Loader(read_toml(Document(str(path), read_bytes(path, "the job file"))), path).load(must_reach_sites)
 
 
 class _Loader:
@@ -95,7 +100,7 @@ class _Loader:
         self.findings = self.inputs.findings
         self.resolved: dict[str, Any] = {"title": given.get("title", "")}
 
-    def load(self) -> Job:
+    def load(self, must_reach_sites: bool) -> Job:
         findings = self.findings
         with findings.collecting():
             parse_section(_Outline, self.given, self.file, "")
@@ -114,6 +119,8 @@ class _Loader:
         tree = self._tree(sources if len(findings.faults) == faults else None)
         check_belts(sources, tree, levels, self.file, findings)
         findings.raise_faults()
+        if must_reach_sites:
+            check_reach(sites, sources, hazard.max_distance, f"{self.file}, sites")
 
         branches = self._branches(tree, hazard) if hazard.quantiles or keep_branches else None
         findings.issue_warnings()
@@ -164,6 +171,9 @@ class _Loader:
 
     def _branches(self, tree: LogicTree, hazard: HazardSettings) -> Branches:
         if hazard.samples:
+            check_limit(
+                "branches x independent choices", hazard.samples * len(tree.choices), self.file, "Take fewer samples."
+            )
             return tree.sampled(hazard.samples, hazard.seed)
         if tree.size > MOST_BRANCHES:
             raise InputError(

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class Branches:
 class LogicTree:
     sets: tuple[BranchSet, ...]
 
-    @property
+    @cached_property
     def choices(self) -> list[Choice]:
         return [
             Choice(each, belts)
@@ -83,7 +83,15 @@ class LogicTree:
 
     def choices_for(self, key: BeltKey) -> dict[int, BranchSet]:
         """The sets that apply to a belt, by their column in `Branches.picks`."""
-        return {column: choice.branch_set for column, choice in enumerate(self.choices) if key in choice.belts}
+        return self._choices_by_belt.get(key, {})
+
+    @cached_property
+    def _choices_by_belt(self) -> dict[BeltKey, dict[int, BranchSet]]:
+        by_belt: dict[BeltKey, dict[int, BranchSet]] = {}
+        for column, (branch_set, belts) in enumerate(self.choices):
+            for key in belts:
+                by_belt.setdefault(key, {})[column] = branch_set
+        return by_belt
 
 
 class Option(NamedTuple):

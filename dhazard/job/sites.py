@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from typing import ClassVar, Self
 
 import numpy as np
@@ -9,12 +10,14 @@ import shapely
 from pydantic import model_validator
 
 from dhazard.arrays import Booleans, Floats
-from dhazard.findings import InputError
-from dhazard.readers.documents import Inputs
+from dhazard.findings import Findings, InputError
+from dhazard.readers.documents import Document, Inputs
 from dhazard.readers.grids import GridSettings
+from dhazard.readers.numbers import parse_number
+from dhazard.readers.rows import NoHeader, headerless_rows
 from dhazard.readers.settings import Reference, Section
 from dhazard.readers.shapes import move_beside, read_shapes
-from dhazard.readers.tables import read_table
+from dhazard.readers.tables import Table, read_table, table_of
 
 Block = tuple[slice, ...]
 """A range along each of the sites' dimensions."""
@@ -72,6 +75,7 @@ class SiteSettings(Section):
     grid: GridSettings | None = None
     mask: Reference = None
     file: Reference = None
+    crs: str | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -83,14 +87,14 @@ class SiteSettings(Section):
 
     def load(self, inputs: Inputs, place: str) -> Sites:
         if self.grid is None:
-            table = read_table(inputs.open(self.file, f"{place}.file"), inputs.findings, ["lon", "lat"])
+            table = _site_table(inputs.open(self.file, f"{place}.file"), inputs.findings)
             label = next((column for column in ("name", "site", "id") if column in table), None)
-            return SiteList(*table.positions(), table.texts(label, required=False) if label else None)
+            return SiteList(*table.positions(self.crs), table.texts(label, required=False) if label else None)
         longitude, latitude = self.grid.axes(inputs.findings, f"{place}.grid")
         if self.mask is None:
             return SiteGrid(longitude, latitude)
         document = inputs.open(self.mask, f"{place}.mask")
-        _, shapes = read_shapes(document, inputs.findings)
+        _, shapes = read_shapes(document, inputs.findings, system=self.crs)
         middle = (longitude[0] + longitude[-1]) / 2
         copies = [move_beside(shape, middle + turn) for shape in shapes if shape for turn in (-180, 180)]
         # A site on the outline is inside, whichever way its coordinates were rounded.
@@ -98,3 +102,30 @@ class SiteSettings(Section):
         if copies and not any(shapely.intersects_xy(mask, longitude, row).any() for row in latitude):
             raise InputError(f"{document.name}: the mask holds no site of the grid. Check the coordinates of both.")
         return SiteGrid(longitude, latitude, mask.wkb)
+
+
+def _site_table(document: Document, findings: Findings) -> Table:
+    try:
+        return read_table(document, findings, ["lon", "lat"])
+    except NoHeader:
+        # A header that is there, but is not understood, must not be taken for a title.
+        rows = headerless_rows(document, _header_for)
+        if rows is None or (first := next(rows.body))[0] > 1:
+            raise
+    table = table_of(document.name, rows._replace(body=chain([first], rows.body)), findings)
+    if all(abs(parse_number(cell, True)) <= 90 for cell in table.columns["lon"]):
+        findings.warn(table.name, "there is no header, so longitude is taken to come first. Add one to be sure.")
+    return table
+
+
+def _header_for(cells: list[str]) -> list[str] | None:
+    """Two numbers, perhaps with a name. Of three numbers, the first is a name only if nothing else fits."""
+    kinds = "".join("t" if math.isnan(parse_number(cell, True)) else "n" for cell in cells if cell)
+    if (
+        kinds == "nnn"
+        and cells[0].isdecimal()
+        and not cells[1].isdecimal()
+        and abs(parse_number(cells[2], True)) <= 90 < parse_number(cells[1], True)
+    ):
+        kinds = "tnn"
+    return {"nn": ["lon", "lat"], "tnn": ["name", "lon", "lat"], "nnt": ["lon", "lat", "name"]}.get(kinds)

@@ -7,6 +7,7 @@ import hashlib
 import io
 import json
 import os
+import stat
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from dhazard.findings import Findings, InputError, suggestion
+from dhazard.readers.limits import check_limit
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -23,12 +25,29 @@ _MARKS = [
     ("\ufeff".encode("gb18030"), "gb18030"),
 ]
 
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+
 
 @dataclass(frozen=True)
 class Document:
     name: str
     """What messages call it."""
     content: bytes
+    part: str | None = None
+    """The sheet or layer named after a # in the file's name."""
+    companions: tuple[tuple[str, bytes], ...] = ()
+    """The other files of a Shapefile, by suffix."""
+
+    def choose(self, names: list[str], kind: str) -> int:
+        """The index of the sheet or layer meant."""
+        if self.part is not None and self.part not in names:
+            raise InputError(
+                f"{self.name}: '{self.part}' is not among its {kind} that fit. {suggestion(self.part, names)}"
+            )
+        if self.part is None and len(names) > 1:
+            example = f"{Path(self.name).name}#{names[0]}"
+            raise InputError(f"{self.name}: several {kind} fit: {', '.join(names[:9])}. Name one, as in {example}.")
+        return 0 if self.part is None else names.index(self.part)
 
     @cached_property
     def text(self) -> str:
@@ -55,38 +74,70 @@ class Inputs:
 
     def open(self, reference: Any, key: str) -> Document:
         """Read a path relative to the job's folder, or a table or GeoJSON object. `key` is who names it."""
-        if isinstance(reference, str | os.PathLike):
-            path = self.folder / self.prefix / reference
-            label, name, content = (self.prefix / reference).as_posix(), str(path), read_bytes(path, key)
-        else:
-            label = name = key
-            content = _serialise(reference, key).encode()
-        self.hashes[label] = hashlib.sha256(content).hexdigest()
-        return Document(name, content)
+        if not isinstance(reference, str | os.PathLike):
+            return self._noted(key, Document(key, _serialise(reference, key).encode(errors="replace")))
+        name, part = os.fspath(reference), None
+        if not os.path.exists(self.folder / self.prefix / name):  # noqa: PTH110 (Path.exists raises for odd names)
+            name, _, fragment = name.replace("\\", "/").partition("#")
+            part = fragment or None
+        path = self.folder / self.prefix / name
+        content, companions = read_bytes(path, key), []
+        if path.suffix.lower() == ".shp":
+            others = sorted(
+                each for each in path.parent.iterdir() if each.stem == path.stem and each.suffix.lower() in _COMPANIONS
+            )
+            companions = [(each.suffix.lower(), read_bytes(each, key)) for each in others]
+        return self._noted((self.prefix / name).as_posix(), Document(str(path), content, part, tuple(companions)))
+
+    def _noted(self, label: str, document: Document) -> Document:
+        for suffix, content in (("", document.content), *document.companions):
+            self.hashes[label + suffix] = hashlib.sha256(content).hexdigest()
+        if document.content and b"\0" not in document.content and not document.content.startswith(b"\x84\x31"):
+            encoding = guess_encoding(document.content)
+            if encoding != "utf-8":
+                self.findings.note(document.name, f"read as {encoding}. If names look wrong, save it as UTF-8.")
+        return document
 
 
 def read_bytes(path: Path, key: str) -> bytes:
+    if not str(path).isprintable():
+        raise InputError(
+            f"{key}: the name {str(path)!r} holds a control character. Write / between folders, not a backslash."
+        )
     try:
+        if not stat.S_ISREG((facts := path.stat()).st_mode):
+            raise InputError(f"{path}: this is a folder or a device ({key}). Name a file.")
+        check_limit(
+            "bytes in a file", facts.st_size, str(path), "Cut it to the region and the columns that are needed."
+        )
         return path.read_bytes()
     except FileNotFoundError:
-        siblings = [other.name for other in path.parent.glob(f"*{path.suffix}")] if path.suffix else []
+        siblings = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix != ""]
         mend = suggestion(path.name, sorted(siblings)) if siblings else "Correct the path."
         raise InputError(f"{path}: no such file ({key}). {mend}") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{path}: cannot be read ({key}): {reason}. Name a readable file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({key}): {error.strerror}. Name a readable file.") from None
 
 
 def decode(content: bytes, name: str) -> str:
     """Text from UTF-8, UTF-16, GB18030 (which includes GBK) or Windows-1252, with plain line ends."""
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+    start = content[:200]
+    if not encoding and start.count(0) > len(start) // 5:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    mend = "Save it again, in UTF-8."
+    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{name}: this is a workbook or an archive, where plain text is needed. {mend}")
     try:
-        text = content.decode(encoding) if encoding else _decode_unmarked(content)
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text or content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        text = content.decode(encoding := encoding or guess_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name}: this is not plain text, or it is cut off. Save tables as CSV and shapes as GeoJSON, in UTF-8."
+            f"{name}, line {line}: a byte here is not {encoding}, or the file is cut off. {mend}"
+        ) from None
+    if "\0" in text:
+        raise InputError(
+            f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: this is not plain text. {mend}"
         )
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
@@ -94,24 +145,31 @@ def decode(content: bytes, name: str) -> str:
     return text
 
 
-def _decode_unmarked(content: bytes) -> str:
-    start = content[:200]
-    if start.count(0) > len(start) // 5:
-        return content.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
+def guess_encoding(content: bytes, cut_words: bool = False) -> str:
+    """For text with no mark. With `cut_words`, fixed fields may have cut a character in two."""
+    if content.isascii():
+        return "utf-8"
+
+    def foreign_and_broken(encoding: str) -> tuple[str, int, int]:
+        text = content.decode(encoding, errors="replace")
+        return text, len(text) - len(text.encode("ascii", errors="ignore")), text.count("\ufffd")
+
+    # A stray byte does not make UTF-8 another encoding: it is an error in it.
+    _, foreign, broken = foreign_and_broken("utf-8")
+    text, chinese, undecoded = foreign_and_broken("gb18030")
     # Accented Latin text can decode as GB18030 too, but to rare characters, outside the everyday GB2312.
-    text = content.decode("gb18030", errors="replace")
-    foreign = len(text) - len(text.encode("ascii", errors="ignore"))
     rare = text.encode("gb2312", errors="replace").count(b"?") - text.count("?")
-    return text if "\ufffd" not in text and rare <= foreign / 2 else content.decode("cp1252")
+    is_chinese = rare <= chinese / 2 and undecoded <= (chinese / 5 if cut_words else chinese // 50)
+    if not broken or (broken <= foreign / 3 and (undecoded or broken == 1 or not is_chinese)):
+        return "utf-8"
+    return "gb18030" if is_chinese else "cp1252"
 
 
 def _serialise(source: Any, key: str) -> str:
     """An object as the text of the file that it stands for, so that both are read and checked alike."""
-    source = getattr(source, "__geo_interface__", source)
+    system, source = getattr(source, "crs", None), getattr(source, "__geo_interface__", source)
+    if system and isinstance(source, dict):  # A GeoDataFrame leaves this out of its GeoJSON.
+        source = source | {"crs": str(system)}
     try:
         if isinstance(source, Mapping) and isinstance(source.get("type"), str):
             return json.dumps(source, default=lambda value: getattr(value, "__geo_interface__", None) or value.tolist())

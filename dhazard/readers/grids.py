@@ -8,9 +8,10 @@ from pydantic import Field, model_validator
 
 from dhazard.arrays import Floats
 from dhazard.findings import Findings
+from dhazard.readers.limits import LIMITS
 from dhazard.readers.settings import Number, Section
 
-MOST_NODES = 1_000_000_000
+MOST_NODES = LIMITS["nodes in a grid"]
 
 
 class GridSettings(Section):

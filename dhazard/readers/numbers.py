@@ -13,10 +13,12 @@ _ANGLE = re.compile(
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
-    """Also full-width digits, and fractions such as 6¾. NaN for anything else."""
+    """Also a decimal comma, a percent sign, full-width digits, and fractions such as 6¾. NaN for anything else."""
+    if "," in text and (decimal_comma or not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text)):
+        text = text.replace(",", ".")  # Among commas, 1,234 may as well be a thousand.
     try:
         if text.isascii() and "_" not in text:
-            return float(text.replace(",", ".") if decimal_comma else text)
+            return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         pass
     if match := _FRACTION.fullmatch(text):
@@ -33,7 +35,7 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
     return parse_number(plain(text), decimal_comma)
 
 
-def parse_angle(text: str, hemispheres: str, decimal_comma: bool = False) -> float:
+def parse_angle(hemispheres: str, text: str, decimal_comma: bool = False) -> float:
     """Degrees, also as in 39.6°N or 118°12′30″E. `hemispheres` is "NS" or "EW"."""
     if not math.isnan(value := parse_number(text, decimal_comma)):
         return value

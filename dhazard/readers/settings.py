@@ -2,9 +2,12 @@
 
 import math
 import os
+import re
 import reprlib
 import tomllib
+import unicodedata
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -12,6 +15,10 @@ from pydantic_core import ErrorDetails
 
 from dhazard.findings import InputError, suggestion
 from dhazard.readers.documents import Document
+from dhazard.readers.limits import check_limit
+
+_QUOTED = re.compile(r"(\"{3}.*?\"{3}|'{3}.*?'{3}|\"(?:[^\"\\\n]|\\.)*\"|'[^'\n]*'|#[^\n]*)", re.DOTALL)
+_PLAIN_MARKS = str.maketrans("“”‘’【】−", "\"\"''[]-")
 
 
 def _refuse_truth_value(value: Any) -> Any:
@@ -68,12 +75,27 @@ SectionType = TypeVar("SectionType", bound=Section)
 
 
 def read_toml(document: Document) -> dict[str, Any]:
+    check_limit("bytes in a settings file", len(document.content), document.name, "Move its tables to files.")
+    # Outside quotes and comments, a Chinese keyboard's punctuation can only mean the plain kind.
+    pieces = _QUOTED.split(document.text)
+    pieces[::2] = [unicodedata.normalize("NFKC", piece).translate(_PLAIN_MARKS) for piece in pieces[::2]]
+    dots = max(
+        (len(key) // 2 for key in re.findall(r"(?:[\w-]\s*\.\s*){8,}", re.sub(r"[\w-]+", "a", "a".join(pieces[::2])))),
+        default=0,
+    )
+    brackets = accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", "".join(pieces[::2])))
+    check_limit(
+        "levels of nesting in a settings file",
+        max(dots, max(brackets, default=0)),
+        document.name,
+        "Check its brackets.",
+    )
     try:
-        return tomllib.loads(document.text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return tomllib.loads("".join(pieces))
+    except ValueError as error:
         raise InputError(
-            f"{document.name}: this is not valid TOML: {error}. Put text in straight quotes, "
-            "use a decimal point, and write paths with / between folders."
+            f"{document.name}: this is not valid TOML: {error}. Put text, and any key that is not in English letters, "
+            "in quotes; use a decimal point; and write paths with / between folders."
         ) from None
 
 

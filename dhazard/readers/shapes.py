@@ -1,7 +1,6 @@
-"""Features from GeoJSON: checked geometry, and properties as a table."""
+"""Features from any GIS file: checked geometry, and properties as a table."""
 
-import json
-import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,25 +11,41 @@ from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError
 from dhazard.readers.columns import column_key
 from dhazard.readers.documents import Document
+from dhazard.readers.features import read_features
+from dhazard.readers.limits import check_limit
+from dhazard.readers.projections import to_degrees
 from dhazard.readers.tables import Table
-
-_DEGREES = re.compile(r"CRS:?84|\b4326\b|\b4490\b")
-"""WGS 84 and CGCS2000, which agree to centimetres."""
 
 
 class _BadShape(ValueError):
     pass
 
 
-def read_shapes(document: Document, findings: Findings, *, lines: bool = False) -> tuple[Table, list[BaseGeometry]]:
+def read_shapes(
+    document: Document, findings: Findings, *, lines: bool = False, system: str | None = None
+) -> tuple[Table, list[BaseGeometry]]:
     """The properties and geometry of each feature. Polygons only, unless `lines` are welcome too.
 
-    Longitudes run on past 180 degrees where a shape crosses the date line. A faulty shape is added to
-    `findings` and left empty.
+    `system` is the reference system of a file that states none. Longitudes run on past 180 degrees where a shape
+    crosses the date line. A faulty shape is added to `findings` and left empty.
     """
-    features = _features(document)
+    features, stated = read_features(document, lines)
+    if not features:
+        raise InputError(f"{document.name}: there is no feature in it. Export the layer again.")
+    check_limit("features in a file", len(features), document.name, "Merge some, or split the source.")
+    convert, vertices = to_degrees(stated or system, document.name), 0
+
+    def path_of(positions: Any) -> Floats:
+        nonlocal vertices
+        vertices += len(positions)
+        check_limit("vertices in a file", vertices, document.name, "Simplify the shapes.")
+        return _unwrapped(
+            convert(np.array([(east, north) for east, north, *_ in map(_sequence, positions)], dtype=float))
+        )
+
     properties = [_properties(feature) for feature in features]
     keys = dict.fromkeys(key for row in properties for key in row)
+    check_limit("columns in a table", len(keys), document.name, "Drop some properties.")
     columns = {key: [row.get(key, "") for row in properties] for key in keys}
 
     def describe(row: int) -> str:
@@ -42,11 +57,13 @@ def read_shapes(document: Document, findings: Findings, *, lines: bool = False) 
     for row, feature in enumerate(features):
         shape: BaseGeometry = shapely.Polygon()
         try:
-            shape = _shape(feature.get("geometry"), lines)
+            shape = _shape(feature.get("geometry"), lines, path_of)
+        except InputError:
+            raise
         except _BadShape as error:
             table.fault(row, str(error))
-        except (KeyError, IndexError, TypeError, ValueError):
-            table.fault(row, "the coordinates are not laid out as GeoJSON requires. Export the file again.")
+        except (KeyError, IndexError, TypeError, ValueError, shapely.errors.GEOSException):
+            table.fault(row, "a coordinate is no number, or the shape is incomplete. Export the file again.")
         shapes.append(shape)
     return table, shapes
 
@@ -58,51 +75,29 @@ def move_beside(shape: BaseGeometry, longitude: float) -> BaseGeometry:
     return shapely.transform(shape, lambda points: np.add(points, [360 * turns, 0])) if turns else shape
 
 
-def _features(document: Document) -> list[dict[str, Any]]:
-    try:
-        # Numbers stay as they were written, so that an id such as 1.0 matches the same text in a table.
-        root = json.loads(document.text, parse_float=str, parse_int=str, parse_constant=str)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{document.name}, line {error.lineno}, column {error.colno}: this is not GeoJSON, "
-            f"or it is cut off ({error.msg}). Export it again as GeoJSON."
-        ) from None
-    except RecursionError:
-        root = None
-    if not isinstance(root, dict) or "type" not in root:
-        raise InputError(f"{document.name}: this is not GeoJSON. Export it as a FeatureCollection.")
-    if root.get("crs") and not _DEGREES.search(system := json.dumps(root["crs"])):
-        raise InputError(f"{document.name}: the reference system is {system}. Export it in EPSG:4326.")
-    if root["type"] == "FeatureCollection":
-        features = root.get("features")
-    else:
-        features = [root if root["type"] == "Feature" else {"geometry": root}]
-    if not (features and isinstance(features, list) and all(isinstance(each, dict) for each in features)):
-        raise InputError(f"{document.name}: there is no list of features. Export the layer again.")
-    return features
-
-
 def _properties(feature: dict[str, Any]) -> dict[str, str]:
     given = feature.get("properties")
     pairs = [("id", feature.get("id")), *(given.items() if isinstance(given, dict) else ())]
-    return {column_key(key): str(value).strip() for key, value in pairs if value is not None}
+    found = {column_key(key): str(value).strip() for key, value in pairs if isinstance(value, str | int | float)}
+    # Layers often call the id "zone" or "name", and have no other.
+    return found | {"id": label} if (label := found.get("id") or found.get("zone") or found.get("name")) else found
 
 
-def _shape(geometry: Any, lines: bool) -> BaseGeometry:
+def _shape(geometry: Any, lines: bool, path_of: Callable[[Any], Floats]) -> BaseGeometry:
     kind = geometry["type"] if geometry else "missing"
     if kind not in ("Polygon", "MultiPolygon", *(("LineString", "MultiLineString") if lines else ())):
         raise _BadShape(f"the geometry is {kind}. Draw it as a polygon, or remove the feature.")
     parts = geometry["coordinates"] if kind.startswith("Multi") else [geometry["coordinates"]]
     if kind.endswith("LineString"):
-        return shapely.MultiLineString([_path(part) for part in parts])
-    first, *others = (_polygon(part) for part in parts)
+        return shapely.MultiLineString([path_of(part) for part in parts])
+    first, *others = (_polygon([_closed(path_of([*ring, ring[0]])) for ring in part]) for part in parts)
     if not others:
         return first
     return shapely.union_all([first, *(move_beside(other, first.centroid.x) for other in others)])
 
 
-def _polygon(rings: Any) -> shapely.Polygon:
-    shell, *holes = (_ring(ring) for ring in rings)
+def _polygon(rings: list[Floats]) -> shapely.Polygon:
+    shell, *holes = rings
     middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
     for hole in holes:
         hole[:, 0] += 360 * round((middle - hole[0, 0]) / 360)
@@ -115,23 +110,27 @@ def _polygon(rings: Any) -> shapely.Polygon:
     return polygon
 
 
-def _ring(positions: Any) -> Floats:
-    if len(positions) < 3:
+def _closed(ring: Floats) -> Floats:
+    if len(ring) < 4:
         raise _BadShape("a ring has fewer than three corners. Redraw the polygon.")
-    ring = _path([*positions, positions[0]])
     if abs(ring[0, 0] - ring[-1, 0]) > 180:
         raise _BadShape("the ring goes round a pole, or has an edge over 180 degrees long. Split it, or add a corner.")
     ring[-1] = ring[0]
     return ring
 
 
-def _path(positions: Any) -> Floats:
-    path = np.array([(longitude, latitude) for longitude, latitude, *_ in positions], dtype=float)
+def _sequence(position: Any) -> Any:
+    if isinstance(position, str):  # It would unpack, digit by digit.
+        raise TypeError
+    return position
+
+
+def _unwrapped(path: Floats) -> Floats:
     if not (inside := (np.abs(path) <= [360, 90]).all(axis=1)).all():
         longitude, latitude = path[np.argmin(inside)]
         raise _BadShape(
             f"({longitude:g}, {latitude:g}) is not a longitude and a latitude. "
-            "Give degrees, longitude first; export projected coordinates in EPSG:4326."
+            "Check that they are not swapped: longitude first. Projected coordinates need a reference system, as crs."
         )
     path[1:, 0] -= 360 * np.cumsum(np.round(np.diff(path[:, 0]) / 360))
     return path

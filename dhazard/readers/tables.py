@@ -2,8 +2,11 @@
 
 import difflib
 import math
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +14,13 @@ from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.columns import column_key, plain
 from dhazard.readers.documents import Document
+from dhazard.readers.limits import check_limit
 from dhazard.readers.numbers import parse_angle, parse_number
+from dhazard.readers.projections import to_degrees
 from dhazard.readers.rows import Lacking, Rows, read_rows
+
+_POSITIONS = (("lon", "lat"), ("easting", "northing"), ("x", "y"))
+_TOTAL = re.compile(r"(?i)(sub|grand )?totals?:?|sum|average|mean|合计|总计|平均值?")
 
 
 @dataclass
@@ -98,13 +106,36 @@ class Table:
             values[row] = math.nan
         return values
 
-    def positions(self) -> tuple[Floats, Floats]:
-        """Longitudes and latitudes, in degrees."""
-        mend = "Give degrees, not projected coordinates, and check that lon and lat are not swapped."
-        return (
-            self.numbers("lon", -360, 360, mend=mend, parse=lambda text, comma: parse_angle(text, "EW", comma)),
-            self.numbers("lat", -90, 90, mend=mend, parse=lambda text, comma: parse_angle(text, "NS", comma)),
+    @property
+    def position_columns(self) -> tuple[str, str]:
+        return next((pair for pair in _POSITIONS if pair[0] in self and pair[1] in self), _POSITIONS[0])
+
+    def coordinates(self, limit: tuple[float, float] = (math.inf, math.inf), mend: str = "") -> Floats:
+        """(row, 2), east first, as they are written."""
+        columns = zip(self.position_columns, ("EW", "NS"), limit, strict=True)
+        return np.column_stack(
+            [
+                self.numbers(name, -top, top, mend=mend, parse=partial(parse_angle, sides))
+                for name, sides, top in columns
+            ]
         )
+
+    def positions(self, system: str | None = None) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes in degrees, converted from the reference `system` if one is given."""
+        mend = "Check that lon and lat are not swapped. Projected coordinates need their reference system, as crs."
+        points = to_degrees(system, self.name)(self.coordinates()) if system else self.coordinates((360, 90), mend)
+        return points[:, 0].copy(), points[:, 1].copy()
+
+    def references(self, column: str, known: Sequence[str]) -> list[str]:
+        """Ids from another file. One that a spreadsheet has respelt, as 007 to 7, is matched if that is unambiguous."""
+        exact, loosely = set(known), defaultdict(list)
+        for name in exact:
+            loosely[_loose(name)].append(name)
+        written = set(cells := self.texts(column))
+        return [
+            cell if cell in exact or len(near := loosely[_loose(cell)]) != 1 or near[0] in written else near[0]
+            for cell in cells
+        ]
 
     def warn_of_misspelling(self, known: Sequence[str]) -> None:
         """Other columns are ignored; but one that resembles an absent known column was probably meant."""
@@ -122,13 +153,31 @@ def read_table(document: Document, findings: Findings, required: Sequence[str], 
 
 
 def lacking_any_of(required: Sequence[str]) -> Lacking:
-    return lambda keys: [column for column in required if column_key(column) not in keys]
+    others = [column for column in required if column not in _POSITIONS[0]]
+    return lambda keys: (
+        [each for each in others if column_key(each) not in keys] + lacking_position(keys) * ("lon" in required)
+    )
+
+
+def lacking_position(keys: set[str]) -> list[str]:
+    return (
+        []
+        if any(keys.issuperset(pair) for pair in _POSITIONS)
+        else [each for each in _POSITIONS[0] if each not in keys]
+    )
+
+
+def _loose(name: str) -> object:
+    number = parse_number(name)
+    return plain(name) if math.isnan(number) else number
 
 
 def table_of(name: str, rows: Rows, findings: Findings) -> Table:
     keys = [column_key(header) for header in rows.header]
     width = max(index for index, key in enumerate(keys) if key) + 1
-    kept, numbers = [], []
+    check_limit("columns in a table", width, name, "Check the separator, or drop some.")
+    kept: list[list[str]] = []
+    numbers = []
     for number, raw in rows.body:
         cells = [cell.strip() for cell in raw]
         if not any(cells):
@@ -140,10 +189,13 @@ def table_of(name: str, rows: Rows, findings: Findings) -> Table:
                 "Check for a cut-off row, a decimal comma or a stray separator.",
             )
             continue
+        if len(cells[0]) < 13 and len(kept) > 1 and keys[0] != "axis" and _TOTAL.fullmatch(cells[0]):
+            findings.fault(f"{name}, {rows.unit} {number}", f"'{cells[0]}' looks like a row of totals. Remove it.")
+            continue
         kept.append(cells)
         numbers.append(number)
     if not kept:
-        raise InputError(f"{name}: there is no usable row under the header. Add the data.")
+        raise InputError(f"{name}: there is no usable row under the header. Add the data.", *list(findings.faults)[-1:])
     return Table(
         name,
         {key: [row[index] for row in kept] for index, key in enumerate(keys) if key},
@@ -152,5 +204,5 @@ def table_of(name: str, rows: Rows, findings: Findings) -> Table:
         findings,
         rows.decimal_comma,
         dict(zip(keys, rows.header, strict=True)),
-        frozenset(key for key in keys if keys.count(key) > 1),
+        frozenset(key for key, count in Counter(keys).items() if count > 1),
     )

@@ -15,8 +15,7 @@ from dhazard.findings import InputError, suggestion
 from dhazard.readers.columns import column_key
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section
-from dhazard.readers.tables import read_table
-from dhazard.sources.shares import ClassShares, parse_class, zone_rows
+from dhazard.sources.shares import ClassShares, parse_class, read_zone_table, zone_rows
 
 AREA = "area"
 """The factor that every zone has."""
@@ -55,7 +54,7 @@ class EvidenceSettings(Section):
         wanted = {name for weights in self.classes.values() for name in weights} - {AREA, *values}
         known = [AREA, *values]
         if self.factors is not None:
-            table = read_table(inputs.open(self.factors, f"{place}.factors"), inputs.findings, ["zone"])
+            table = read_zone_table(inputs.open(self.factors, f"{place}.factors"), inputs.findings)
             rows = zone_rows(table, zones)
             known += [header for key, header in table.headers.items() if key != "zone"]
             for name in sorted(name for name in wanted if column_key(name) in table.columns):

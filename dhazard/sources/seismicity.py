@@ -13,7 +13,8 @@ from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
 from dhazard.findings import InputError
 from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.footprint import Footprint
+from dhazard.kernels.footprint import Footprint, bounding_circles
+from dhazard.kernels.sphere import positions_of
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section, listed
 
@@ -46,6 +47,13 @@ class Seismicity:
     """For a time-dependent rupture: the chances of 1 or more events in the job's years, of 2 or more, and so on."""
     is_one_source: bool = False
     """Whether the `zones` are only a way to describe one source, and mean nothing to the user."""
+
+    @property
+    def circles(self) -> tuple[Floats, Floats, Floats]:
+        """Longitudes, latitudes and radii in km, of circles that hold all its earthquakes."""
+        if isinstance(self.footprint, FaultSurface):
+            return (*positions_of(self.footprint.circle[0][None]), np.array([self.footprint.circle[1]]))
+        return bounding_circles(self.footprint)
 
     @property
     def magnitudes(self) -> Floats:
@@ -100,6 +108,7 @@ class SourceSettings(Section):
 
     type: str
     attenuation: Reference = None
+    crs: str | None = None
     magnitude_step: Number = Field(0.1, ge=0.001, le=2)
     depth: Annotated[list[Annotated[Number, Field(ge=0, le=700)]], BeforeValidator(listed)] = Field(
         [10.0], min_length=1

@@ -12,10 +12,12 @@ from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Document
-from dhazard.readers.tables import Table, read_table
+from dhazard.readers.rows import read_rows
+from dhazard.readers.tables import Table, table_of
 
 SUM_TOLERANCE = 0.01
-_CLASS = re.compile(r"(?:m[sw]?)?(\d+(?:[.,]\d*)?)[-~](\d+(?:[.,]\d*)?)")
+_ZONE_KEYS = ("zone", "id")
+_CLASS = re.compile(r"(?:m[sw]?)?(\d+(?:[.,]\d*)?)[-~至到](\d+(?:[.,]\d*)?)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,7 @@ class ClassShares:
 
 def read_shares(document: Document, zones: Sequence[str], findings: Findings) -> ClassShares:
     """Read a table with a row for each of `zones` and a column for each class, such as 6.0-6.5."""
-    table = read_table(document, findings, ["zone"])
+    table = read_zone_table(document, findings)
     classes = {}
     for header in table.columns:
         if edges := parse_class(header):
@@ -129,6 +131,11 @@ def read_shares(document: Document, zones: Sequence[str], findings: Findings) ->
     )
 
 
+def read_zone_table(document: Document, findings: Findings) -> Table:
+    """A table with a row for each zone."""
+    return table_of(document.name, read_rows(document, lambda keys: ["zone"] * keys.isdisjoint(_ZONE_KEYS)), findings)
+
+
 def parse_class(key: str) -> list[float] | None:
     """The edges of a class written as in 6.0-6.5."""
     match = _CLASS.fullmatch(key)
@@ -137,7 +144,8 @@ def parse_class(key: str) -> list[float] | None:
 
 def zone_rows(table: Table, zones: Sequence[str]) -> list[int]:
     """Each zone's row in a table with a column of zones; -1 if it has none."""
-    row_of_zone = {zone: row for row, zone in enumerate(table.identifiers("zone"))}
+    table.identifiers(column := next(key for key in _ZONE_KEYS if key in table))
+    row_of_zone = {zone: row for row, zone in enumerate(table.references(column, zones))}
     for zone in sorted(row_of_zone.keys() - {"", *zones}, key=row_of_zone.__getitem__):
         table.fault(row_of_zone[zone], f"there is no zone '{zone}'. {suggestion(zone, zones)}")
     return [row_of_zone.get(zone, -1) for zone in zones]

@@ -18,13 +18,12 @@ from dhazard.catalog.recurrence import fit_law
 from dhazard.findings import InputError
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.readers.documents import Inputs
+from dhazard.readers.limits import check_limit
 from dhazard.readers.shapes import move_beside, read_shapes
 from dhazard.sources import smoothers
 from dhazard.sources.smoothed import GriddedBelt
 from dhazard.sources.smoothed_settings import SmoothedSettings
 from dhazard.sources.woo import regress_bandwidth, woo_rates
-
-MOST_CELLS = 20_000_000
 
 
 def smoothed_belt(settings: SmoothedSettings, name: str, inputs: Inputs, place: str) -> GriddedBelt:
@@ -51,14 +50,12 @@ class _Model:
         )
         self.note = partial(inputs.findings.note, place)
         self.grid = grid = CellGrid(*settings.grid.axes(inputs.findings, f"{place}.grid"), settings.grid.step)
-        if (
-            math.prod(grid.shape) > MOST_CELLS
-            or grid.shape[1] * grid.step > 360 + SLACK
-            or np.abs(grid.latitude).max() >= 90
-        ):
-            raise InputError(
-                f"{place}.grid: it has over {MOST_CELLS:,} cells, overlaps itself or holds a pole. Shrink it."
-            )
+        maps = (self.mmax - self.mmin) / settings.magnitude_step if settings.kernel == "woo" else 1
+        check_limit(
+            "cells x maps of a smoothed source", math.prod(grid.shape) * maps, f"{place}.grid", "Take larger steps."
+        )
+        if grid.shape[1] * grid.step > 360 + SLACK or np.abs(grid.latitude).max() >= 90:
+            raise InputError(f"{place}.grid: its cells overlap round the globe, or hold a pole. Shrink it.")
         catalog = load_catalog(settings.catalog, inputs, f"{place}.catalog", settings.convert, settings.magnitude_type)
         catalog = decluster(catalog, settings.decluster)
         self.on_grid = catalog[grid.cell_of(catalog.longitude, catalog.latitude) >= 0]
@@ -192,7 +189,7 @@ class _Model:
 
     def _shapes(self, key: str) -> list[shapely.geometry.base.BaseGeometry]:
         document = self.inputs.open(getattr(self.settings, key), f"{self.place}.{key}")
-        _, shapes = read_shapes(document, self.inputs.findings, lines=key == "faults")
+        _, shapes = read_shapes(document, self.inputs.findings, lines=key == "faults", system=self.settings.crs)
         if not all(shapes):
             raise InputError
         return shapes

@@ -15,10 +15,12 @@ from dhazard.findings import InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.shapes import read_shapes
 from dhazard.readers.tables import Table, read_table
-from dhazard.sources.outlines import cut_out
+from dhazard.sources.outlines import PRECISION, cut_out
 
 _SMALLEST_AREA = 1e-12
 """Square degrees: about a hundredth of a square metre."""
+_NARROWEST = 10 * PRECISION
+"""Degrees of area for each degree of boundary. A narrower sliver could vanish when its corners are rounded."""
 
 
 @dataclass
@@ -33,7 +35,6 @@ class BeltTable:
 class ZoneTable:
     table: Table
     names: list[str]
-    belts: list[str]
     outlines: list[BaseGeometry]
     mmax: Floats
     azimuths: Floats
@@ -67,8 +68,10 @@ def read_belts(belts: Any, attenuation: Any, inputs: Inputs, place: str) -> Belt
     return BeltTable(table, names, laws, [relations[name] for name in own])
 
 
-def read_zones(zones: Any, background: list[str], azimuth_from: str, inputs: Inputs, place: str) -> ZoneTable:
-    table, outlines = read_shapes(inputs.open(zones, f"{place}.zones"), inputs.findings)
+def read_zones(
+    zones: Any, background: list[str], azimuth_from: str, system: str | None, inputs: Inputs, place: str
+) -> ZoneTable:
+    table, outlines = read_shapes(inputs.open(zones, f"{place}.zones"), inputs.findings, system=system)
     required = ["id", "belt", "mmax", "azimuth"]
     table.warn_of_misspelling([*required, "azimuth2", "weight2"])
     if absent := [column for column in required if column not in table]:
@@ -89,13 +92,12 @@ def read_zones(zones: Any, background: list[str], azimuth_from: str, inputs: Inp
 
     _cut_backgrounds(table, names, outlines, background, place)
     for row, outline in enumerate(outlines):
-        if 0 < outline.area < _SMALLEST_AREA:
+        if not outline.is_empty and outline.area < max(_SMALLEST_AREA, _NARROWEST * outline.length):
             table.fault(row, "the zone has next to no area. Draw it at least a metre across.")
             outlines[row] = shapely.Polygon()
     return ZoneTable(
         table,
         names,
-        table.texts("belt"),
         outlines,
         tidy(table.numbers("mmax", 0, 10)),
         azimuths if azimuth_from == "north" else 90 - azimuths,

@@ -11,6 +11,7 @@ from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import tidy
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
+from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Number, Reference, listed
 from dhazard.sources.evidence import Evidence, EvidenceSettings
 from dhazard.sources.immunity import Immunity, ImmunitySettings
@@ -48,12 +49,12 @@ class ZoneSettings(SourceSettings):
         findings, belts = inputs.findings, None
         with findings.collecting():
             belts = read_belts(self.belts, self.attenuation, inputs, place)
-        zones = read_zones(self.zones, self.background, self.azimuth_from, inputs, place)
+        zones = read_zones(self.zones, self.background, self.azimuth_from, self.crs, inputs, place)
         sharing = self._read_sharing(zones, years, inputs, place)
         if belts is None:
             return []
         members = defaultdict(list)
-        for row, belt in enumerate(zones.belts):
+        for row, belt in enumerate(zones.table.references("belt", belts.names)):
             members[belt].append(row)
         for belt in members.keys() - {"", *belts.names}:
             zones.table.fault(
@@ -103,6 +104,13 @@ class ZoneSettings(SourceSettings):
         shares.check(law, names, zone_mmax, f"{sharing.table_name}, belt '{name}'", inputs.findings)
         if relation is None or not all(outlines):
             raise InputError  # Their faults are reported already.
+        bins = (law.mmax - law.mmin) / self.magnitude_step + np.unique(zone_mmax).size
+        check_limit(
+            "zones x magnitude bins in a belt",
+            len(names) * bins,
+            f"{place}, belt '{name}'",
+            "Take a larger magnitude_step.",
+        )
         footprint, areas = footprint_of(outlines)
         if sharing.evidence:
             derived = sharing.evidence.shares_of(members, names, zone_mmax, areas, inputs)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import Bench
 
-NAMES = ["national", "sweep", "smoothed", "faults", "workers", "scale"]
+NAMES = ["national", "sweep", "smoothed", "faults", "readers", "workers", "scale"]
 
 with tempfile.TemporaryDirectory() as scratch:
     bench = Bench(Path(scratch))

@@ -51,7 +51,7 @@ def test_levels_are_log_spaced_for_motion_and_even_for_intensity():
 
 def test_a_grid_includes_both_ends_and_may_cross_the_date_line_with_its_mask():
     sites = grid(179.7, -179.8, 35, 35.3, 0.1) | {"mask": zone("mask", box(-180, 35, -179.9, 35.1))}
-    dataset = dhazard.hazard(make_job(sites=sites))["PGA"]
+    dataset = dhazard.hazard(make_job([zone("Z", box(179, 35, 180, 36))], sites=sites))["PGA"]
     assert dataset["lon"].to_numpy().tolist() == [179.7, 179.8, 179.9, 180, 180.1, 180.2]
     assert dataset["lat"].to_numpy().tolist() == [35, 35.1, 35.2, 35.3]
     assert dataset["hazard_map"][0, 0].count() == 4

@@ -48,6 +48,8 @@ def test_windows_1252_is_not_taken_for_chinese(tmp_path):
         (CLEAN.replace("118.2", "1_18"), "line 2: lon is '1_18'"),
         (CLEAN.replace("007", '"007'), "quotation marks"),
         (CLEAN.replace("lat", "y"), "the header lacks lat"),
+        (CLEAN + "合计,116.7,41.6\n", "row of totals"),
+        (CLEAN.encode() + b"\xff,1,2\n", "line 4: a byte here is not utf-8"),
         (CLEAN.replace("name", "longitude"), "two columns mean 'lon'"),
     ],
 )

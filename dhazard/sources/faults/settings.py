@@ -42,7 +42,9 @@ class FaultSettings(SourceSettings, Crust):
         if self.attenuation is None:
             raise InputError(f"{place}.attenuation: this key is missing. Name a relation.")
         relation = load_relation(self.attenuation, inputs, f"{place}.attenuation")
-        table, traces = read_shapes(inputs.open(self.faults, f"{place}.faults"), inputs.findings, lines=True)
+        table, traces = read_shapes(
+            inputs.open(self.faults, f"{place}.faults"), inputs.findings, lines=True, system=self.crs
+        )
         table.warn_of_misspelling(_PROPERTIES)
         for key, value in self.defaults.items():
             if key not in _PROPERTIES[1:]:
