@@ -53,11 +53,12 @@ def rates(
     overwrite: Overwrite = False,
 ) -> None:
     """Print each zone's annual rate in each magnitude bin, as CSV. --plot draws what sharing by area would lose."""
+    from dhazard.job.loading import load_model
     from dhazard.job.rates import ExplainedRate, Rate
 
     if plot:
         check_picture_path(plot, overwrite)
-    loaded = dhazard.load_job(job)
+    loaded = load_model(job)
     show_notes(loaded.notes, sys.stderr)
     show_csv((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain))
     if plot:

@@ -81,10 +81,15 @@ def load_job(job: JobLike) -> Job:
 
     Raises `InputError` with every fault found. Doubtful input draws a `HazardWarning`.
     """
-    return read_job(job, must_reach_sites=True)
+    return _load(job, must_reach_sites=True)
 
 
-def read_job(job: JobLike, must_reach_sites: bool) -> Job:
+def load_model(job: JobLike) -> Job:
+    """As `load_job`, for a caller that has no use for the job's own sites: they may then lie anywhere."""
+    return _load(job, must_reach_sites=False)
+
+
+def _load(job: JobLike, must_reach_sites: bool) -> Job:
     if isinstance(job, Job):
         return job
     if isinstance(job, Mapping):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dhazard.job.loading import Job, JobLike, read_job
+from dhazard.job.loading import Job, JobLike, load_model
 from dhazard.sources.seismicity import Variation
 from dhazard.sources.zones import ZonedBelt
 
@@ -36,7 +36,7 @@ class ExplainedRate(NamedTuple):
 
 def rates(job: JobLike, *, explain: bool = False) -> Iterator[Rate] | Iterator[ExplainedRate]:
     """A row for each zone and magnitude bin that has a share, without the logic tree. `pandas.DataFrame` takes them."""
-    rows = _rows(read_job(job, must_reach_sites=False))
+    rows = _rows(load_model(job))
     return rows if explain else (Rate._make(row[: len(Rate._fields)]) for row in rows)
 
 

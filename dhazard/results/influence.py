@@ -10,7 +10,7 @@ import xarray as xr
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning, InputError, suggestion
-from dhazard.job.loading import JobLike, at_site, load_job
+from dhazard.job.loading import JobLike, at_site, load_job, load_model
 from dhazard.results.standard import probabilities
 from dhazard.results.wording import chance_text, measure_text
 
@@ -38,7 +38,7 @@ def sensitivity(
     swing: for each `set`, its highest conditional map less its lowest.
     leading: the index of the set with the largest swing; NaN where none has any.
     """
-    job = load_job(job)
+    job = load_job(job) if lon is None else load_model(job)
     if not job.tree.sets:
         raise InputError(f"{job.path or 'job'}: there is no logic tree. Add a [logic_tree.NAME] for each doubt.")
     if (lon is None) != (lat is None):

@@ -8,7 +8,7 @@ import xarray as xr
 from dhazard.catalog.magnitudes import tidy
 from dhazard.engine.labels import site_coordinates
 from dhazard.findings import InputError, suggestion
-from dhazard.job.loading import JobLike, load_job
+from dhazard.job.loading import JobLike, load_model
 from dhazard.job.sites import SiteGrid
 from dhazard.results.colour_scales import add_scale, classed, hazard_edges
 from dhazard.results.figures import drawing
@@ -24,7 +24,7 @@ def rate_grid(job: JobLike, source: str | None = None) -> xr.DataArray:
 
     The coordinates `mlow` and `mhigh` give each bin's edges. The models of a blend are summed.
     """
-    job = load_job(job)
+    job = load_model(job)
     gridded = {
         name: own for name, belts in job.sources.items() if (own := [b for b in belts if isinstance(b, GriddedBelt)])
     }

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dhazard.findings import InputError
-from dhazard.job.loading import JobLike, load_job
+from dhazard.job.loading import JobLike, load_model
 from dhazard.readers.documents import Inputs
 from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
 from dhazard.sources.immunity_curves import PAPER_TABLE, read_curves
@@ -24,7 +24,7 @@ def plot_lost_rates(job: JobLike) -> "Figure":
 
     A zone cannot have the magnitudes above its own mmax, so that part of the belt's rate would be lost.
     """
-    job = load_job(job)
+    job = load_model(job)
     belts = [belt for own in job.sources.values() for belt in own if isinstance(belt, ZonedBelt) and belt.law.rate]
     if not belts:
         raise InputError(f'{job.path or "job"}: no source has type = "zones". There is nothing to draw.')

@@ -12,7 +12,7 @@ from dhazard.engine.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator,
 from dhazard.engine.lazy import hazard
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.job.hazard import Levels
-from dhazard.job.loading import Job, JobLike, at_site, load_job
+from dhazard.job.loading import Job, JobLike, at_site, load_model
 from dhazard.kernels.maps import ABOVE, target_rates
 from dhazard.results.standard import LEVELS, probabilities
 from dhazard.results.wording import chance_text
@@ -45,7 +45,7 @@ def site_study(
     epsilon; and the `mean_` and `modal_` earthquake. It also holds the `hazard_curve`. A value beyond the job's levels
     is 0 or NaN as on a map, and is not disaggregated.
     """
-    job = at_site(narrowed(load_job(job), measures), lon, lat)
+    job = at_site(narrowed(load_model(job), measures), lon, lat)
     if not (magnitude_width >= 0.01 and distance_width >= 1):
         raise InputError("site: a bin is too narrow. Give at least 0.01 in magnitude, and 1 km.")
     if motions and (poes or len(job.levels) > 1 or not min(motions) > 0):

@@ -66,6 +66,7 @@ def test_a_damaged_chunk_is_noticed_and_done_again(batch, tmp_path, harm):
     batch.assert_undisturbed(store)
 
 
+@pytest.mark.slow
 def test_several_runs_at_once_share_a_store_and_none_can_replace_it_meanwhile(batch, tmp_path):
     runs = [batch.start(tmp_path / "store", "--workers", "1", *options) for options in ([], [], ["--part", "0/2"])]
     batch.wait_for(tmp_path / "store", 1)

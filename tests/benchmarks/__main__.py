@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import Bench
 
-NAMES = ["national", "sweep", "smoothed", "faults", "readers", "workers", "scale"]
+NAMES = ["national", "sweep", "variations", "smoothed", "faults", "readers", "workers", "scale"]
+"""`peer` and `peer_national` install OpenQuake, and run only when named."""
 
 with tempfile.TemporaryDirectory() as scratch:
     bench = Bench(Path(scratch))

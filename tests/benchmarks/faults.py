@@ -28,6 +28,4 @@ def run(bench):
             }
         )
     (bench.folder / "faults.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    cost = bench.median(bench.job("faults", append=SOURCE))
-    bench.report("500 faults added: times the national job", cost.seconds / bench.national.seconds, at_most=2)
-    bench.report("500 faults added: peak memory, MB", cost.megabytes)
+    bench.compare("500 faults added", bench.job("faults", append=SOURCE), at_most=2)

@@ -2,12 +2,15 @@
 
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import time
 from typing import NamedTuple
 
 from tests.helpers import DATA
+
+TURNS = int(os.environ.get("TURNS", 3))
 
 
 class Cost(NamedTuple):
@@ -17,10 +20,14 @@ class Cost(NamedTuple):
 
 
 def measure(*arguments, environment=None):
-    """The cost of `dhazard ...` on two cores."""
+    return measure_command([sys.executable, "-m", "dhazard", *arguments], environment)
+
+
+def measure_command(command, environment=None):
+    """The cost of a command on two cores. The memory is that of its largest process."""
     started = time.perf_counter()
     process = subprocess.Popen(
-        [sys.executable, "-m", "dhazard", *map(str, arguments)],
+        list(map(str, command)),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         env=os.environ | (environment or {}),
@@ -55,6 +62,17 @@ class Bench:
 
     def median(self, name, *options):
         return sorted(self.run(name, *options) for _ in range(3))[1]
+
+    def compare(self, label, name, at_most):
+        """Report a job's time over the national job's. They take turns, as a shared machine's speed drifts."""
+        before, ratios = self.run("national"), []
+        for _ in range(TURNS):
+            cost, after = self.run(name), self.run("national")
+            ratios.append(2 * cost.seconds / (before.seconds + after.seconds))
+            before = after
+        self.report(f"{label}: times the national job", statistics.median(ratios), at_most=at_most)
+        self.report(f"{label}: peak memory, MB", cost.megabytes, at_most=1500)
+        return cost
 
     def report(self, label, value, at_most=None, at_least=None):
         met = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)

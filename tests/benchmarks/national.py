@@ -13,7 +13,7 @@ OPENQUAKE_SECONDS = 2960 / 2
 def run(bench):
     cold = bench.run("national", environment={"NUMBA_CACHE_DIR": str(bench.folder / "cold")})
     bench.report("national: seconds", bench.national.seconds)
-    bench.report("national: times faster than OpenQuake", OPENQUAKE_SECONDS / bench.national.seconds, at_least=100)
+    bench.report("national: times faster than OpenQuake", OPENQUAKE_SECONDS / bench.national.seconds, at_least=200)
     bench.report("national: peak memory, MB", bench.national.megabytes, at_most=1000)
     bench.report("national: extra seconds of a first run", cold.seconds - bench.national.seconds, at_most=20)
     measure("report", bench.folder / "national.zarr", "--overwrite")

@@ -37,6 +37,4 @@ def run(bench):
         print(f"smoothed: skipped, as {CATALOG} is not here")
         return
     zoned = (bench.folder / "national.toml").read_text().partition("[sources.zoning]")[2]
-    cost = bench.median(bench.job("smoothed", replace={"[sources.zoning]" + zoned: SOURCE}))
-    bench.report("smoothed: times the national job", cost.seconds / bench.national.seconds, at_most=2)
-    bench.report("smoothed: peak memory, MB", cost.megabytes)
+    bench.compare("smoothed", bench.job("smoothed", replace={"[sources.zoning]" + zoned: SOURCE}), at_most=2)

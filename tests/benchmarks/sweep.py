@@ -2,11 +2,9 @@
 
 
 def run(bench):
-    sweep = bench.median("sweep")
-    bench.report("sweep, 1,000 branches: times the national job", sweep.seconds / bench.national.seconds, at_most=5)
-    bench.report("sweep, 1,000 branches: peak memory, MB", sweep.megabytes, at_most=1500)
+    sweep = bench.compare("sweep, 1,000 branches", "sweep", at_most=3.5)
     large = bench.run(bench.job("large", "sweep", {"samples = 1000": "samples = 10000"}))
     bench.report("sweep, 10,000 branches: times 1,000", large.seconds / sweep.seconds, at_most=10)
     bench.report("sweep, 10,000 branches: peak memory, MB", large.megabytes, at_most=1500)
-    mean = bench.run(bench.job("mean", "sweep", {"quantiles = [0.16, 0.5, 0.84]": "", "samples = 1000": ""}))
-    bench.report("mean of 3^59 branches: times the national job", mean.seconds / bench.national.seconds, at_most=1.3)
+    mean = bench.job("mean", "sweep", {"quantiles = [0.16, 0.5, 0.84]": "", "samples = 1000": ""})
+    bench.compare("mean of 3^59 branches", mean, at_most=1.3)
