@@ -1,5 +1,7 @@
 """The `dhazard` command: parse, call, print. Heavy modules are imported only by the command that needs them."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -51,6 +53,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for bad input, and 1 if the system fails the run."""
+    if arguments is None:  # The process is ours. Searching the imported modules for garbage would take 0.4 s.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A name that the console cannot show must not end the run.
             stream.reconfigure(errors="backslashreplace")

@@ -31,6 +31,7 @@ def drawing(draw: Callable[Arguments, "Figure"]) -> Callable[Arguments, "Figure"
         try:
             import matplotlib
             from matplotlib.font_manager import fontManager
+            from matplotlib.rcsetup import cycler
             from matplotlib.text import Text
         except ImportError:
             raise InputError('plot: matplotlib is missing. Install it, or dhazard with the extra "plot".') from None
@@ -38,7 +39,7 @@ def drawing(draw: Callable[Arguments, "Figure"]) -> Callable[Arguments, "Figure"
             matplotlib.rcParams.update(
                 {
                     "text.parse_math": False,
-                    "axes.prop_cycle": matplotlib.rcsetup.cycler("color", COLOURS),
+                    "axes.prop_cycle": cycler("color", COLOURS),
                     "axes.spines.top": False,
                     "axes.spines.right": False,
                     "axes.titlesize": 11,
