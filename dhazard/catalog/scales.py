@@ -1,5 +1,6 @@
 """Magnitude scales. Nothing is converted unless the user says how."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ UNSTATED = "unstated"
 
 def scale_name(text: str) -> str:
     """One spelling for each scale: mww and mwc are Mw, and Ms7 is Ms. mb and mB stay apart."""
+    text = unicodedata.normalize("NFKC", text)
     lower = text.lower()
     if lower in ("", "m", "unknown", UNSTATED):
         return UNSTATED

@@ -146,3 +146,8 @@ def test_declustered_output_reads_back(command, tmp_path):
     assert command("catalog", "decluster", tmp_path / "events.txt", "--out", tmp_path / "main.csv").status == 0
     again = read_catalog(tmp_path / "main.csv")
     assert (again.time == original.time).all() and again.place.tolist() == ["岐山", ""]
+
+
+def test_a_full_width_magnitude_type_is_the_same_scale():
+    events = {"time": ["1976-07-28"], "lon": [118.2], "lat": [39.6], "mag": [7.8], "magType": ["Ｍｓ"]}
+    assert read_catalog(events).magnitude_type.tolist() == ["Ms"]

@@ -1,0 +1,57 @@
+"""Where the national job's time goes on one core, and how near its matrix products come to the machine's limit."""
+
+import time
+from collections import Counter
+from unittest.mock import patch
+
+import numpy as np
+
+import dhazard
+from dhazard.engine import running, zone_integrals
+from dhazard.engine.threads import one_blas_thread
+from tests.benchmarks.measuring import measure
+
+
+def peak_flops():
+    square, best = np.ones((1500, 1500), np.float32), 0.0
+    with one_blas_thread():
+        for _ in range(10):
+            started = time.perf_counter()
+            square @ square
+            best = max(best, 2 * 1500**3 / (time.perf_counter() - started))
+    return best
+
+
+def run(bench):
+    seconds, flops, matmul = Counter(), [], np.matmul
+
+    def timed(phase, function):
+        def call(*arguments, **options):
+            started = time.perf_counter()
+            result = function(*arguments, **options)
+            seconds[phase] += time.perf_counter() - started
+            return result
+
+        return call
+
+    def counted_product(left, right, out):
+        flops.append(2 * left.size * right.shape[1])
+        return matmul(left, right, out=out)
+
+    dhazard.run(dhazard.write_example(bench.folder / "example"))  # Import, and load the kernels.
+    with (
+        patch.object(running, "load_job", timed("reading and planning", running.load_job)),
+        patch.object(running, "make_plan", timed("reading and planning", running.make_plan)),
+        patch.object(zone_integrals.Spreader, "__call__", timed("polar tables", zone_integrals.Spreader.__call__)),
+        patch.object(zone_integrals, "response_table", timed("tables of exceedance", zone_integrals.response_table)),
+        patch.object(np, "matmul", timed("matrix products", counted_product)),
+    ):
+        whole = dhazard.run(bench.folder / "national.toml", overwrite=True, workers=1).seconds
+    seconds["sums, maps, compression, writing and Dask"] = whole - seconds.total()
+    seconds["start-up, as a tiny job"] = measure("run", bench.folder / "example/job.toml", "--overwrite").seconds
+    for phase, spent in seconds.most_common():
+        bench.report(f"{phase}: % of the time", 100 * spent / seconds.total())
+    bench.report(
+        "matrix products: % of a large one's speed", 100 * sum(flops) / seconds["matrix products"] / peak_flops()
+    )
+    bench.report("polar tables: microseconds a site", 1e6 * seconds["polar tables"] / 101_871)
