@@ -50,7 +50,7 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
     unread = np.isnan(parts).any(axis=1)
     for row in np.flatnonzero(np.isnat(times) & ~unread).tolist():
         table.fault(row, "there is no such date as {:g}-{:02g}-{:02g}. Correct it.".format(*parts[row]))
-    times[unread] = np.datetime64("NaT")
+    times[unread] = np.datetime64("NaT", "s")
     return times
 
 
@@ -114,7 +114,7 @@ def _compose(year: Floats, month: Floats, day: Floats, seconds: Floats) -> NDArr
     julian_leap_day = (month == 2) & (whole % 4 == 0) & (whole < 1923) & (day == 29)
     days = np.maximum(day, 1) - 1 + (year - whole) * 365 * (month == 0)
     times = months.astype("datetime64[s]") + (86400 * days + seconds).astype("timedelta64[s]")
-    times[(month > 12) | ((day > length) & ~julian_leap_day) | (year == 0)] = np.datetime64("NaT")
+    times[(month > 12) | ((day > length) & ~julian_leap_day) | (year == 0)] = np.datetime64("NaT", "s")
     return times
 
 
