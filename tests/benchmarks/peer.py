@@ -70,10 +70,10 @@ def run(bench, extent=REGIONAL):
 
     sites = curves.index.to_frame(index=False)
     openquake(bench.folder, "--upgrade-db", "--yes")
-    warm_up = write_peer_job(job, sites[:20], levels, bench.folder / f"{name} warm", MODES["ps_grid_spacing"])
+    warm_up = write_peer_job(job, sites[:20], levels, bench.folder / f"{name}-warm", MODES["ps_grid_spacing"])
     openquake(bench.folder, "--run", warm_up)
     for mode, extra in MODES.items():
-        peer_job = write_peer_job(job, sites, levels, bench.folder / f"{name} {mode}", extra)
+        peer_job = write_peer_job(job, sites, levels, bench.folder / f"{name}-{mode}".replace(" ", "-"), extra)
         cost = openquake(bench.folder, "--run", peer_job, "--exports", "csv")
         (exported,) = peer_job.parent.glob("hazard_curve-mean-PGA*.csv")
         poes = pd.read_csv(exported, comment="#").round({"lon": 3, "lat": 3}).set_index(["lon", "lat"])
