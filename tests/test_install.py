@@ -46,7 +46,7 @@ def test_make_demo_sets_itself_up_and_leaves_a_store_and_a_picture(clone):
 
 @pytest.mark.parametrize("way", ["wheel", "git URL"])
 def test_an_install_runs_a_job_elsewhere(way, clone, tmp_path):
-    requirement = f"dhazard[all] @ git+{clone.as_uri()}"
+    requirement = f"dhazard[all] @ git+file://localhost{clone}"  # An older pip wants a host.
     if way == "wheel":
         call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, cwd=clone)
         (requirement,) = tmp_path.glob("*.whl")
