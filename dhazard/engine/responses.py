@@ -9,7 +9,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.job.hazard import Levels
-from dhazard.kernels.exceedance import exceedance_table
+from dhazard.kernels.exceedance import add_weighted, exceedance_table
 from dhazard.kernels.polar import PolarGrid, cancel_interpolation_bias
 
 _CACHE_BYTES = 160 * 2**20
@@ -51,9 +51,9 @@ def _cache() -> "cachetools.LRUCache[object, Floats]":
 @cachetools.cached(_cache(), condition=threading.Condition())
 def response_table(response: Response) -> Floats:
     """Chances (cell, level), with the levels of all measures side by side."""
-    table = magnitude_table(response.shaking, response.magnitudes[0]) * np.float32(response.weights[0])
-    for magnitude, weight in zip(response.magnitudes[1:], response.weights[1:], strict=True):
-        table += magnitude_table(response.shaking, magnitude) * np.float32(weight)
+    table = np.zeros(magnitude_table(response.shaking, response.magnitudes[0]).shape, np.float32)
+    for magnitude, weight in zip(response.magnitudes, response.weights, strict=True):
+        add_weighted(table.ravel(), magnitude_table(response.shaking, magnitude).ravel(), weight)
     return table
 
 
@@ -69,7 +69,7 @@ def magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
             for depth in shaking.depths
         )
         tables = [exceedance_table(*prediction, values, shaking.truncation) for prediction in predictions]
-        table = np.mean(tables, axis=0)
+        table = np.mean(tables, axis=0) if len(tables) > 1 else tables[0]
         if every_direction:
             table = np.repeat(table.mean(axis=1, keepdims=True), 2, axis=1)
         columns.append(cancel_interpolation_bias(table))

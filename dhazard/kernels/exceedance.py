@@ -39,3 +39,10 @@ def _fill(median: Floats, sigma: Floats, levels: Floats, truncation: float, tabl
                 table[cell, level] = epsilon < 0
             else:
                 table[cell, level] = (math.erfc(epsilon / math.sqrt(2)) / 2 - tail) / (1 - 2 * tail)
+
+
+@compiled
+def add_weighted(total: Floats, table: Floats, weight: float) -> None:
+    """`total += weight * table` for flat arrays, without a temporary as large as they are."""
+    for item in range(total.size):
+        total[item] += np.float32(weight) * table[item]

@@ -1,10 +1,12 @@
 """The polar table: rings of distance by angles from the long axis, on which geometry meets attenuation."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Floats
+from dhazard.kernels.compiling import compiled
 from dhazard.kernels.sphere import arc_of_chord, chord_of_arc
 
 NEAR_FIELD = 4.0
@@ -50,6 +52,20 @@ def cancel_interpolation_bias(table: Floats) -> Floats:
     """
     for axis in (0, 1):
         if table.shape[axis] > 2:
-            edges = [(1, 1) if other == axis else (0, 0) for other in range(table.ndim)]
-            table = table - np.pad(np.diff(table, 2, axis=axis), edges, mode="edge") / 12
+            lines = np.ascontiguousarray(table).reshape(math.prod(table.shape[:axis]), table.shape[axis], -1)
+            table = _less_twelfth_of_curvature(lines).reshape(table.shape)
     return table
+
+
+@compiled
+def _less_twelfth_of_curvature(lines: Floats) -> Floats:
+    """Along the middle axis. An end takes the second difference of its neighbour."""
+    result, nodes = np.empty_like(lines), lines.shape[1]
+    for line in range(lines.shape[0]):
+        for node in range(nodes):
+            middle = min(max(node, 1), nodes - 2)
+            before, at, after = lines[line, middle - 1], lines[line, middle], lines[line, middle + 1]
+            own, adjusted = lines[line, node], result[line, node]
+            for item in range(own.size):
+                adjusted[item] = own[item] - ((after[item] - at[item]) - (at[item] - before[item])) * np.float32(1 / 12)
+    return result

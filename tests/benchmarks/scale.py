@@ -14,7 +14,8 @@ def run(bench):
 
     threading.Thread(target=watch, args=[time.perf_counter()], daemon=True).start()
     cost = bench.run(bench.job("provincial", replace={"step = 0.1 }": "step = 0.01 }"}))
-    per_site = cost.seconds / (4401 * 2301) / (bench.national.seconds / 101_871)
+    national = (bench.national.seconds + bench.median("national").seconds) / 2
+    per_site = cost.seconds / (4401 * 2301) / (national / 101_871)
     bench.report("10,126,701 sites: seconds", cost.seconds)
     bench.report("10,126,701 sites: time a site over the national job's", per_site, at_most=1.3)
     bench.report("10,126,701 sites: peak memory, MB", cost.megabytes, at_most=2000)

@@ -12,6 +12,8 @@ from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import bin_edges, tidy
 from dhazard.readers.settings import Number, Section
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
 
 class Crust(Section):
     """The constants that tie slip, area, moment and magnitude together. The defaults are Guo and Pan's."""
@@ -72,9 +74,8 @@ class Magnitudes:
 
     def integrals(self, edges: Floats, factor: Callable[[Floats], Floats] = np.ones_like) -> Floats:
         """Of density x factor over each bin."""
-        nodes, weights = np.polynomial.legendre.leggauss(24)
-        points = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
-        return (self.density(points) * factor(points)) @ weights * np.diff(edges) / 2
+        points = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
+        return (self.density(points) * factor(points)) @ _WEIGHTS * np.diff(edges) / 2
 
     def mean_moment(self, crust: Crust) -> float:
         edges = self.edges(0.5)
