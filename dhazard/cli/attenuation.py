@@ -84,8 +84,7 @@ def fit(
     from dhazard.attenuation import fit_isoseismals
 
     check_table_path(out, overwrite)
-    if plot:
-        check_picture_path(plot, overwrite)
+    check_picture_path(plot, overwrite)
     result = fit_isoseismals(isoseismals, near)
     _put_rows(result.mean_table if mean else result.table, out)
     if plot:

@@ -44,8 +44,7 @@ def summary(
     from dhazard.catalog import decluster, estimate_completeness
     from dhazard.readers.dates import time_texts
 
-    if plot:
-        check_picture_path(plot, overwrite)
+    check_picture_path(plot, overwrite)
     catalog = _read(files, convert, scale)
     try:
         completeness = estimate_completeness(decluster(catalog), _end_of(catalog))
@@ -138,8 +137,7 @@ def fit(
     """Decluster, then fit b and rate. The output is a job's table of belts."""
     from dhazard.catalog import decluster, estimate_completeness, fit_belts, fit_recurrence
 
-    if plot:
-        check_picture_path(plot, overwrite)
+    check_picture_path(plot, overwrite)
     check_table_path(out, overwrite)
     if branches:
         check_output(branches, [".toml"], overwrite)
@@ -204,8 +202,7 @@ def immunity(
     from dhazard.sources.immunity import without_exempt
 
     check_table_path(out, overwrite)
-    if plot:
-        check_picture_path(plot, overwrite)
+    check_picture_path(plot, overwrite)
     catalog = decluster(_read(files, convert, "Ms"), windows)
     for box in _parse([area] if area else [], ",".join([f"({_NUMBER})"] * 4), "--area", "106,124,32,43"):
         west, east, south, north = map(float, box)

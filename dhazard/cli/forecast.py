@@ -22,8 +22,7 @@ def forecast(
     overwrite: Overwrite = False,
 ) -> None:
     """Print the chance of each fault rupture in a window. --out draws it, with the palaeo-magnitudes."""
-    if out:
-        check_picture_path(out, overwrite)
+    check_picture_path(out, overwrite)
     forecasts = dhazard.forecast(file, model=model)
     bins = {
         name: [(*each.edges[at : at + 2], chance) for at, chance in enumerate(each.magnitude_probabilities) if chance]

@@ -56,8 +56,7 @@ def rates(
     from dhazard.job.loading import load_model
     from dhazard.job.rates import ExplainedRate, Rate
 
-    if plot:
-        check_picture_path(plot, overwrite)
+    check_picture_path(plot, overwrite)
     loaded = load_model(job)
     show_notes(loaded.notes, sys.stderr)
     show_csv((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain))

@@ -92,8 +92,7 @@ def compare(
     overwrite: Overwrite = False,
 ) -> None:
     """Compare two models. With --out: both maps, their difference, and curves at --places."""
-    if out:
-        check_picture_path(out, overwrite)
+    check_picture_path(out, overwrite)
     result = dhazard.compare(first, second, branch_set=branch_set, measure=measure, poe=poe, stat=stat)
     difference, names = result["difference"].compute(), result["model"].to_numpy().tolist()
     facts = {name: float(getattr(difference, name)()) for name in ("min", "mean", "max")}
@@ -117,8 +116,7 @@ def grid(
     overwrite: Overwrite = False,
 ) -> None:
     """Print a smoothed source's annual rate in each cell and magnitude bin as CSV, or with --out draw it."""
-    if out:
-        check_picture_path(out, overwrite)
+    check_picture_path(out, overwrite)
     rates = dhazard.rate_grid(job, source)
     if out:
         save_picture(dhazard.plot_rate_grid(rates), out)
@@ -128,8 +126,9 @@ def grid(
     show_csv(["lon", "lat", "mlow", "mhigh", "annual_rate"], rows)
 
 
-def check_picture_path(path: Path, overwrite: bool) -> None:
-    check_output(path, _FORMATS, overwrite)
+def check_picture_path(path: Path | None, overwrite: bool) -> None:
+    if path:
+        check_output(path, _FORMATS, overwrite)
 
 
 def save_picture(figure: "Figure", path: Path) -> None:

@@ -23,8 +23,7 @@ def sensitivity(
     overwrite: Overwrite = False,
 ) -> None:
     """Show which branch set moves the answer most. With --out: a tornado plot for a site, maps for many."""
-    if out:
-        check_picture_path(out, overwrite)
+    check_picture_path(out, overwrite)
     result = dhazard.sensitivity(job, lon=lon, lat=lat, measure=measure, poe=poe, workers=workers, scheduler=scheduler)
     swing, leading = result["swing"].stack(flat=result["mean"].dims), result["leading"]
     sets: dict[str, Any] = {

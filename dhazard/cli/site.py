@@ -48,8 +48,7 @@ def site(
     """Study one site: its motions and spectrum, each source's contribution, and the disaggregation."""
     from dhazard.results.standard import site_adjustment
 
-    if out:
-        check_picture_path(out, overwrite)
+    check_picture_path(out, overwrite)
     adjust = site_adjustment(site_class, site_factors) if site_class else None
     widths = {"magnitude_width": magnitude_width, "distance_width": distance_width}
     study = dhazard.site_study(job, lon, lat, poes=poe or (), motions=motion or (), measures=measure or (), **widths)
@@ -141,8 +140,7 @@ def disaggregate(
     overwrite: Overwrite = False,
 ) -> None:
     """Print each site's controlling source and mean magnitude and distance as CSV, or with --out draw their maps."""
-    if out:
-        check_picture_path(out, overwrite)
+    check_picture_path(out, overwrite)
     result = dhazard.disaggregate(job, measure=measure, poe=poe, workers=workers, scheduler=scheduler)
     if out:
         save_picture(dhazard.plot_disaggregation(result), out)
