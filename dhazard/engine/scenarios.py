@@ -11,9 +11,9 @@ from dhazard.kernels import resolution
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.polar import PolarGrid
+from dhazard.kernels.quadrature import quadrature_points
 from dhazard.kernels.rupture_distance import ring_weights
 from dhazard.kernels.sphere import bearing, great_circle_distance, positions_of, unit_vectors
-from dhazard.kernels.spread import quadrature_points
 from dhazard.sources.seismicity import Seismicity
 
 _TRACE_STEP = 0.1

@@ -11,10 +11,10 @@ from dhazard.engine.responses import Response, Shaking
 from dhazard.engine.zone_integrals import ZoneIntegral
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
-from dhazard.kernels.cover import Fineness
 from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.spread import Epicentres
+from dhazard.kernels.triangles import Fineness
 from dhazard.sources.seismicity import Seismicity
 
 

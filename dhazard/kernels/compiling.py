@@ -25,6 +25,6 @@ def compiled(function: Kernel) -> Kernel:
 
 
 def inlined(function: Kernel) -> Kernel:
-    """Compile a helper into the kernels that call it."""
-    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    """Compile a helper into the kernels that call it. It makes no arrays, and so need not count references to any."""
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
     return cast(Kernel, numba.njit(**options)(function))

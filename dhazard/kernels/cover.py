@@ -4,58 +4,53 @@ Triangles are halved a generation at a time: one loop judges a whole generation 
 the next moves each triangle where it belongs. Following one triangle down at a time is several times slower.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.kernels.compiling import inlined
+from dhazard.kernels.descent import descend
 from dhazard.kernels.footprint import Footprint
-from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, Single, cosine, single, squared_chord
+from dhazard.kernels.triangles import (
+    IMPORTANCE,
+    MASS,
+    TRIANGLE_ROWS,
+    ZONE,
+    Fineness,
+    Point,
+    between,
+    corners_of,
+    is_too_wide,
+    next_corner,
+    put,
+    zone_of,
+)
+from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, TWO, Single, cosine, single, squared_chord
+from dhazard.kernels.vectors import LANES, aligned, unsigned, use_widest_vectors, whole_vectors
 
-Point = tuple[Single, Single]
-"""Radians east and north of the site."""
-
-# A list of triangles has a column for each, and these rows: three corners, then
-MASS, IMPORTANCE, ZONE = 6, 7, 8
-TRIANGLE_ROWS = 9
+FIRST_CAPACITY = 251 * LANES
+"""Triangles. Not a power of two, which would make the rows of a list compete for the same cache lines."""
 # The rows of a generation's verdicts: what to do, which edge is longest, and for the rim the mass that a cut may
 # misplace, each corner's squared distance beyond it, and each edge's squared length.
 _FATE, _LONGEST, _DOUBT, _BEYOND, _EDGES = 0, 1, 2, 3, 6
 _DROP, _KEEP, _HALVE, _RIM = 0, 1, 2, 3
 
-_STAND_IN_SIZE = 3.0
-"""A stand-in triangle counts as this many radii long, which allows for its wrong third moments."""
-_STAND_IN_ON_RIM = 5e-3
-"""A stand-in may be cut at `max_distance` if it has less than this part of the zone's mass within it."""
-_SHELTERING_AREA, _SHELTER = 5000.0, 0.1
-"""Where the site lies in a triangle of over this many km², the zone counts as this much less important: at every
-level that its distant parts barely reach, the near ones give far more, and errors in the distant ones are lost."""
 _RIM_TOLERANCE = 2e-3
 """The error allowed in cutting one patch at `max_distance`, as a part of the zone's mass within it."""
 _RIM_FLOOR = 0.2
 """Km: patches on the rim are not halved below this size."""
 
 
-class Fineness(NamedTuple):
-    """How small patches must be. A patch's aperture is its longest edge over (distance + `near`)."""
-
-    near: float
-    widest: float
-    """A patch with a larger aperture is always halved."""
-    narrowest: float
-    """A patch with a smaller aperture is never halved, except on the rim."""
-    tolerance: float
-    """Between the two, a patch is halved while its aperture x its part of the belt exceeds this."""
-
-
 class Workspace(NamedTuple):
     patches: Floats
-    """The result: a list of triangles."""
-    generations: Floats
-    """Two more lists, which take turns."""
+    """The result: a list of triangles, zone by zone, that ends with the row MASS."""
+    starts: Integers
+    """Where each zone's patches start, and where the last one's end. One more is spare."""
+    triangles: Floats
+    """A list of every generation in turn."""
     verdicts: Floats
+    """On the last generation."""
     queues: Integers
     """For each fate, the triangles that have it."""
     mass_inside: Floats
@@ -64,9 +59,10 @@ class Workspace(NamedTuple):
 
 def make_workspace(capacity: int, zones: int) -> Workspace:
     return Workspace(
-        np.empty((TRIANGLE_ROWS, capacity), np.float32),
-        np.empty((2, TRIANGLE_ROWS, capacity), np.float32),
-        np.empty((_EDGES + 3, capacity), np.float32),
+        aligned((MASS + 1, capacity)),
+        np.empty(zones + 2, np.uint32),
+        aligned((TRIANGLE_ROWS, capacity)),
+        aligned((_EDGES + 3, capacity), make=np.empty),
         np.empty((4, capacity), np.uint32),
         np.empty(zones, np.float32),
     )
@@ -87,121 +83,75 @@ def cover(
 
     `roots` are the zones to cover; the site is in radians; `reach` is `max_distance` as a chord.
     """
-    patches, generations, verdicts, queues, mass_inside = workspace
-    old, new = generations[0], generations[1]
-    size = _descend(footprint, roots, importance, longitude, latitude, reach, fineness, queues[0], queues[1], old)
+    patches, starts, triangles, verdicts, queues, mass_inside = workspace
+    size = descend(footprint, roots, importance, longitude, latitude, reach, fineness, queues[0], queues[1], triangles)
     for zone in range(roots.size):
         mass_inside[zone] = 0
-    count = 0
+    first = kept = 0
     while size > 0:
-        if count + 2 * size > patches.shape[1]:
+        end = first + size
+        if end + 2 * size + 2 * LANES > triangles.shape[1]:
             return -1
-        _judge(old, size, single(latitude), single(reach), fineness, verdicts)
-        kept = halved = cut = 0
+        _judge(triangles, first, size, single(latitude), single(reach), fineness, verdicts)
+        kept_before, halved, cut = kept, 0, 0
         for index in range(size):
             fate = verdicts[_FATE, index]
-            queues[_KEEP, np.uint64(kept)] = queues[_HALVE, np.uint64(halved)] = index
-            queues[_RIM, np.uint64(cut)] = index
+            queues[_KEEP, unsigned(kept)] = first + index
+            queues[_HALVE, unsigned(halved)] = queues[_RIM, unsigned(cut)] = index
             kept, halved, cut = kept + (fate == _KEEP), halved + (fate == _HALVE), cut + (fate == _RIM)
-        for turn in range(kept):
-            index = queues[_KEEP, turn]
-            for row in range(TRIANGLE_ROWS):
-                patches[row, np.uint64(count + turn)] = old[row, index]
-            mass_inside[np.uint32(old[ZONE, index])] += old[MASS, index]
-        count += kept
+        for turn in range(unsigned(kept_before), unsigned(kept)):
+            mass_inside[zone_of(triangles, queues[_KEEP, turn])] += triangles[MASS, queues[_KEEP, turn]]
         for turn in range(cut):
             index = queues[_RIM, turn]
-            if verdicts[_DOUBT, index] > _RIM_TOLERANCE * mass_inside[np.uint32(old[ZONE, index])]:
-                queues[_HALVE, halved] = index
+            if verdicts[_DOUBT, index] > _RIM_TOLERANCE * mass_inside[zone_of(triangles, unsigned(first + index))]:
+                queues[_HALVE, unsigned(halved)] = index
                 halved += 1
             else:
-                count = _cut_at_rim(old, index, verdicts, patches, count, mass_inside)
+                end = _cut_at_rim(triangles, unsigned(first + index), verdicts, index, end, mass_inside)
+        for piece in range(first + size, end):
+            queues[_KEEP, unsigned(kept)], kept = piece, kept + 1
+        end = int(np.intp(whole_vectors(end)))
         for turn in range(halved):
-            index = queues[_HALVE, turn]
-            a, b, c = _corners(old, index, np.uint32(verdicts[_LONGEST, index]))
-            middle, mass = _between(a, b, HALF), HALF * old[MASS, index]
-            _put(new, 2 * turn, a, middle, c, mass, old[IMPORTANCE, index], old[ZONE, index])
-            _put(new, 2 * turn + 1, b, middle, c, mass, old[IMPORTANCE, index], old[ZONE, index])
-        old, new, size = new, old, 2 * halved
-    return count if size == 0 else -1
+            index = unsigned(first + queues[_HALVE, turn])
+            a, b, c = corners_of(triangles, index, np.int32(verdicts[_LONGEST, queues[_HALVE, turn]]))
+            middle, mass = between(a, b, HALF), HALF * triangles[MASS, index]
+            own_importance, own_zone = triangles[IMPORTANCE, index], triangles[ZONE, index]
+            put(triangles, end + 2 * turn, a, middle, c, mass, own_importance, own_zone)
+            put(triangles, end + 2 * turn + 1, b, middle, c, mass, own_importance, own_zone)
+        first, size = end, 2 * halved
+    if size < 0:
+        return -1
+    _sort_by_zone(triangles, queues[_KEEP], kept, starts, patches)
+    return kept
 
 
 @inlined
-def _descend(
-    footprint: Footprint,
-    roots: Integers,
-    importance: Floats,
-    longitude: float,
-    latitude: float,
-    reach: float,
-    fineness: Fineness,
-    stack: Integers,
-    queue: Integers,
-    triangles: Floats,
-) -> int:
-    """List the first generation: leaves within reach, and stand-ins for whatever is far enough to merge."""
-    corners, count = footprint.corners, 0
-    for zone in range(roots.size):
-        stack[0], pending, first, sheltered = roots[zone], 1, count, False
-        # Nodes on the rim wait in a queue until all within it are listed, and their mass is known.
-        waiting, served, mass_inside = 0, 0, 0.0
-        while pending or served < waiting:
-            has_waited = pending == 0
-            node = queue[served] if has_waited else stack[pending - 1]
-            served, pending = served + has_waited, pending - (not has_waited)
-            centre = (corners[node, 0, 0] + corners[node, 1, 0] + corners[node, 2, 0]) * (1 / 3)
-            north = (corners[node, 0, 1] + corners[node, 1, 1] + corners[node, 2, 1]) * (1 / 3) - latitude
-            site = longitude - footprint.origin[roots[zone]]
-            site -= math.tau * np.rint((site - centre) * (1 / math.tau))
-            distance = np.sqrt(squared_chord(single(latitude), single(centre - site), single(north)))
-            radius, mass, child = footprint.radius[node], footprint.mass[node], footprint.child[node]
-            if distance - radius > reach:
-                continue
-            if count == triangles.shape[1] or waiting == queue.size:
-                return -1
-            on_rim = distance + 1.5 * radius > reach
-            if child:
-                size, part = single(_STAND_IN_SIZE * radius), single(mass * importance[zone])
-                opened = _is_too_wide(size, distance, part, fineness)
-                if on_rim and not (opened or has_waited):
-                    queue[waiting], waiting = node, waiting + 1
-                    continue
-                if opened or (on_rim and mass > _STAND_IN_ON_RIM * mass_inside):
-                    stack[pending], stack[pending + 1], pending = child, child + 1, pending + 2
-                    continue
-            for corner in range(3):
-                triangles[2 * corner, count] = corners[node, corner, 0] - site
-                triangles[2 * corner + 1, count] = corners[node, corner, 1] - latitude
-            triangles[MASS, count], triangles[IMPORTANCE, count] = mass, importance[zone]
-            triangles[ZONE, count] = zone
-            sheltered |= child == 0 and _surrounds_site(triangles, count, single(latitude))
-            count, mass_inside = count + 1, mass_inside + mass * (distance + radius < reach)
-        if sheltered:
-            for index in range(first, count):
-                triangles[IMPORTANCE, index] *= single(_SHELTER)
-    return count
-
-
-@inlined
-def _surrounds_site(triangles: Floats, index: int, latitude: Single) -> bool:
-    """Whether a triangle holds the site and is large."""
-    a, b, c = _corners(triangles, index, np.uint32(0))
-    ab, bc, ca = a[0] * b[1] - a[1] * b[0], b[0] * c[1] - b[1] * c[0], c[0] * a[1] - c[1] * a[0]
-    twice_area = abs(ab + bc + ca)
-    holds = abs(ab) + abs(bc) + abs(ca) < single(1.001) * twice_area
-    return holds & (twice_area * cosine(latitude) * RADIUS * RADIUS > single(2 * _SHELTERING_AREA))
+def _sort_by_zone(triangles: Floats, chosen: Integers, count: int, starts: Integers, patches: Floats) -> None:
+    for zone in range(starts.size):
+        starts[zone] = 0
+    for turn in range(count):
+        starts[zone_of(triangles, chosen[turn]) + unsigned(2)] += 1
+    for zone in range(2, starts.size):
+        starts[zone] += starts[zone - 1]
+    for turn in range(count):
+        index = chosen[turn]
+        slot = zone_of(triangles, index) + unsigned(1)
+        place, starts[slot] = starts[slot], starts[slot] + 1
+        for row in range(MASS + 1):
+            patches[row, place] = triangles[row, index]
 
 
 @inlined
 def _judge(
-    triangles: Floats, count: int, latitude: Single, reach: Single, fineness: Fineness, verdicts: Floats
+    triangles: Floats, first: int, count: int, latitude: Single, reach: Single, fineness: Fineness, verdicts: Floats
 ) -> None:
-    for index in range(count):
-        a, b, c = _corners(triangles, index, np.uint32(0))
+    use_widest_vectors()
+    for index in range(whole_vectors(count)):
+        own = unsigned(first) + index
+        a, b, c = corners_of(triangles, own, 0)
         east, north = (a[0] + b[0] + c[0]) * single(1 / 3), (a[1] + b[1] + c[1]) * single(1 / 3)
         parallel = cosine(_least(abs(latitude + a[1]), abs(latitude + b[1]), abs(latitude + c[1])))
-        ab, bc = _squared_length(a, b, parallel), _squared_length(b, c, parallel)
-        ca = _squared_length(c, a, parallel)
+        ab, bc, ca = _squared_length(a, b, parallel), _squared_length(b, c, parallel), _squared_length(c, a, parallel)
         longest = -_least(-ab, -bc, -ca)
         size, distance = np.sqrt(longest), np.sqrt(squared_chord(latitude, east, north))
 
@@ -211,16 +161,16 @@ def _judge(
         beyond_b = squared_chord(latitude, b[0], b[1]) - reach * reach
         beyond_c = squared_chord(latitude, c[0], c[1]) - reach * reach
         nearest, farthest = _least(beyond_a, beyond_b, beyond_c), -_least(-beyond_a, -beyond_b, -beyond_c)
-        sag, mass = (ab + bc + ca) * single(1 / 12), triangles[MASS, index]
+        sag, mass = (ab + bc + ca) * single(1 / 12), triangles[MASS, own]
         doubt = mass * longest / (longest + single(13) * (farthest - nearest))
 
         # No point of a triangle is more than two thirds of its longest edge from the centroid.
         outside = (distance - single(0.7) * size > reach) | ((nearest > HALF * longest) & (size < reach))
-        too_wide = _is_too_wide(size, distance, mass * triangles[IMPORTANCE, index], fineness)
+        too_wide = is_too_wide(size, distance, mass * triangles[IMPORTANCE, own], fineness)
         verdicts[_FATE, index] = _DROP if outside else _HALVE if too_wide else _RIM if farthest > 0 else _KEEP
         # The margin settles ties, as in a square, alike for every site.
         tied = longest * single(0.9995)
-        verdicts[_LONGEST, index] = 0 if ab >= tied else 1 if bc >= tied else 2
+        verdicts[_LONGEST, index] = single(0) if ab >= tied else ONE if bc >= tied else TWO
         verdicts[_DOUBT, index] = doubt if size > single(_RIM_FLOOR) else single(0)
         verdicts[_BEYOND, index], verdicts[_BEYOND + 1, index] = beyond_a - sag, beyond_b - sag
         verdicts[_BEYOND + 2, index] = beyond_c - sag
@@ -228,81 +178,38 @@ def _judge(
 
 
 @inlined
-def _cut_at_rim(
-    triangles: Floats, index: int, verdicts: Floats, patches: Floats, count: int, mass_inside: Floats
-) -> int:
+def _cut_at_rim(triangles: Floats, own: int, verdicts: Floats, index: int, count: int, mass_inside: Floats) -> int:
     """Append the part of a triangle within reach, as up to two patches. Return the new count."""
-    mass, zone = triangles[MASS, index], triangles[ZONE, index]
+    mass, zone = triangles[MASS, own], triangles[ZONE, own]
     in_a, in_b = verdicts[_BEYOND, index] < 0, verdicts[_BEYOND + 1, index] < 0
     in_c = verdicts[_BEYOND + 2, index] < 0
     if not (in_a | in_b | in_c):
         return count
-    alone = np.uint32(0 if in_b == in_c else 1 if in_a == in_c else 2)
-    a, b, c = _corners(triangles, index, alone)
+    alone = np.uint32((in_b != in_c) * (1 + (in_a != in_c)))
+    a, b, c = corners_of(triangles, own, alone)
     if in_a & in_b & in_c:
-        _put(patches, count, a, b, c, mass, ONE, zone)
-        mass_inside[np.uint32(zone)] += mass
+        put(triangles, count, a, b, c, mass, ONE, zone)
+        mass_inside[zone_of(triangles, own)] += mass
         return count + 1
-    second, third = (alone + 1) % 3, (alone + 2) % 3
+    second, third = next_corner(alone), next_corner(next_corner(alone))
     at_a = verdicts[_BEYOND + alone, index]
     per_b, per_c = ONE / (at_a - verdicts[_BEYOND + second, index]), ONE / (at_a - verdicts[_BEYOND + third, index])
     to_b, to_c = at_a * per_b, at_a * per_c
     # Cut once more, with the mean sag along this cut in place of that over the triangle.
     ab, bc, ca = verdicts[_EDGES + alone, index], verdicts[_EDGES + second, index], verdicts[_EDGES + third, index]
-    along_cut = ab * to_b * (3 - 2 * to_b - to_c) + ca * to_c * (3 - 2 * to_c - to_b) + bc * to_b * to_c
-    corrected = at_a - along_cut * (1 / 6) + (ab + bc + ca) * (1 / 12)
-    to_b, to_c = single(min(max(corrected * per_b, 0.0), 1.0)), single(min(max(corrected * per_c, 0.0), 1.0))
-    on_ab, on_ac = _between(a, b, to_b), _between(a, c, to_c)
+    rest = single(3) - to_b - to_c
+    along_cut = ab * to_b * (rest - to_b) + ca * to_c * (rest - to_c) + bc * to_b * to_c
+    corrected = at_a - along_cut * single(1 / 6) + (ab + bc + ca) * single(1 / 12)
+    to_b, to_c = min(max(corrected * per_b, single(0)), ONE), min(max(corrected * per_c, single(0)), ONE)
+    on_ab, on_ac = between(a, b, to_b), between(a, c, to_c)
     if at_a < 0:
-        _put(patches, count, a, on_ab, on_ac, mass * to_b * to_c, ONE, zone)
-        mass_inside[np.uint32(zone)] += mass * to_b * to_c
+        put(triangles, count, a, on_ab, on_ac, mass * to_b * to_c, ONE, zone)
+        mass_inside[zone_of(triangles, own)] += mass * to_b * to_c
         return count + 1
-    _put(patches, count, on_ab, b, c, mass * (ONE - to_b), ONE, zone)
-    _put(patches, count + 1, on_ab, c, on_ac, mass * to_b * (ONE - to_c), ONE, zone)
-    mass_inside[np.uint32(zone)] += mass * (ONE - to_b * to_c)
+    put(triangles, count, on_ab, b, c, mass * (ONE - to_b), ONE, zone)
+    put(triangles, count + 1, on_ab, c, on_ac, mass * to_b * (ONE - to_c), ONE, zone)
+    mass_inside[zone_of(triangles, own)] += mass * (ONE - to_b * to_c)
     return count + 2
-
-
-@inlined
-def _is_too_wide(size: Single, distance: Single, part_of_belt: Single, fineness: Fineness) -> bool:
-    scale = distance + single(fineness.near)
-    important = size * part_of_belt > single(fineness.tolerance) * scale
-    return (size > single(fineness.widest) * scale) | (important & (size > single(fineness.narrowest) * scale))
-
-
-@inlined
-def _corners(triangles: Floats, index: int, first: Single) -> tuple[Point, Point, Point]:
-    """The corners of a triangle in order, starting from corner number `first`."""
-    a, b, c = np.uint64(2 * first), np.uint64((2 * first + 2) % 6), np.uint64((2 * first + 4) % 6)
-    north = np.uint64(1)
-    return (
-        (triangles[a, index], triangles[a + north, index]),
-        (triangles[b, index], triangles[b + north, index]),
-        (triangles[c, index], triangles[c + north, index]),
-    )
-
-
-@inlined
-def _put(
-    triangles: Floats,
-    index: int,
-    a: Point,
-    b: Point,
-    c: Point,
-    mass: Single,
-    importance: Single,
-    zone: Single,
-) -> None:
-    at = np.uint64(index)
-    triangles[0, at], triangles[1, at] = a
-    triangles[2, at], triangles[3, at] = b
-    triangles[4, at], triangles[5, at] = c
-    triangles[MASS, at], triangles[IMPORTANCE, at], triangles[ZONE, at] = mass, importance, zone
-
-
-@inlined
-def _between(a: Point, b: Point, part: Single) -> Point:
-    return a[0] + part * (b[0] - a[0]), a[1] + part * (b[1] - a[1])
 
 
 @inlined

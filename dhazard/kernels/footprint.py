@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.sphere import EARTH_RADIUS, flat_areas, spherical_areas
+from dhazard.kernels.sphere import EARTH_RADIUS, flat_areas, spherical_areas, unit_vectors
 
-# While trees are built, a node is a column with these rows: its mass, centroid, covariance and bounding box, and a
-# link to its first child or, counting down from -1, to its triangle.
-_MASS, _EAST, _NORTH, _MOMENTS, _LOW, _HIGH, _LINK = 0, 1, 2, slice(3, 6), slice(6, 8), slice(8, 10), 10
+# While trees are built, a node is a column with these rows: its mass, centroid, covariance and bounding box, a
+# link to its first child or, counting down from -1, to its triangle, and its zone's origin.
+_MASS, _EAST, _NORTH, _MOMENTS, _LOW, _HIGH, _LINK, _ORIGIN = 0, 1, 2, slice(3, 6), slice(6, 8), slice(8, 10), 10, 11
 _APART = 1000
 
 
@@ -27,6 +27,8 @@ class Footprint(NamedTuple):
     """(node, 3, 2) longitude and latitude."""
     mass: Floats
     """(node,) such that mass x mean cos(latitude) is the node's part of its zone's earthquakes."""
+    centre: Floats
+    """(node, 3) the centroid, in km from the centre of the Earth."""
     radius: Floats
     """(node,) km from the centroid, within which all below the node lies."""
     child: Integers
@@ -39,7 +41,9 @@ def build_footprint(origin: Floats, triangles: Floats, zone: Integers, weights: 
     Triangles are sorted along a Z-shaped curve, and neighbours on it are merged in pairs, the closest first.
     """
     parts = weights / np.bincount(zone, weights)[zone]
-    nodes = _leaves(triangles, parts * flat_areas(triangles) * EARTH_RADIUS**2 / spherical_areas(triangles))
+    nodes = _leaves(
+        triangles, parts * flat_areas(triangles) * EARTH_RADIUS**2 / spherical_areas(triangles), origin[zone]
+    )
     codes = _curve_positions(nodes[[_EAST, _NORTH]], zone)
     order = np.lexsort((codes, zone))
     nodes, codes, zone = nodes[:, order], codes[order], zone[order]
@@ -56,15 +60,16 @@ def build_footprint(origin: Floats, triangles: Floats, zone: Integers, weights: 
     corners, radius = _stand_ins(nodes)
     leaves = np.flatnonzero(nodes[_LINK] < 0)
     corners[leaves] = triangles[(-1 - nodes[_LINK, leaves]).astype(np.intp)]
-    return Footprint(origin, corners, nodes[_MASS].copy(), radius, np.maximum(nodes[_LINK], 0).astype(np.int32))
+    centre = EARTH_RADIUS * unit_vectors(np.degrees(nodes[_ORIGIN] + nodes[_EAST]), np.degrees(nodes[_NORTH]))
+    return Footprint(origin, corners, nodes[_MASS].copy(), centre, radius, np.maximum(nodes[_LINK], 0).astype(np.int32))
 
 
-def _leaves(triangles: Floats, mass: Floats) -> Floats:
+def _leaves(triangles: Floats, mass: Floats, origin: Floats) -> Floats:
     east, north = np.ascontiguousarray(triangles.T)
     x, y = east - east.mean(axis=0), north - north.mean(axis=0)
     moments = [(first * second).sum(axis=0) / 12 for first, second in ((x, x), (x, y), (y, y))]
     box = [east.min(axis=0), north.min(axis=0), east.max(axis=0), north.max(axis=0)]
-    return np.array([mass, east.mean(axis=0), north.mean(axis=0), *moments, *box, -1 - np.arange(mass.size)])
+    return np.array([mass, east.mean(axis=0), north.mean(axis=0), *moments, *box, -1 - np.arange(mass.size), origin])
 
 
 def _merged(first: Floats, second: Floats, link: Integers) -> Floats:

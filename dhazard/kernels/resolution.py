@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.cover import Fineness
 from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
+from dhazard.kernels.triangles import Fineness
 
 _ORDINARY_STEEPNESS = 4.0
 """Sigmas by which an ordinary relation's median falls while ln(distance + NEAR_FIELD) grows by 1."""
@@ -57,7 +57,7 @@ def polar_grid(max_distance: float, refinement: int, directed: bool) -> PolarGri
 
 
 def patch_fineness(sharpness: float) -> Fineness:
-    return Fineness(near=2.0, widest=sharpness**-1.5, narrowest=0.015 / sharpness, tolerance=3e-4 / sharpness**3)
+    return Fineness(near=2.0, widest=sharpness**-1.5, narrowest=0.015 / sharpness, tolerance=2e-4 / sharpness**4)
 
 
 def fault_resolution(length: float, sharpness: float, uses_depth: bool) -> tuple[int, float]:

@@ -1,30 +1,24 @@
-"""Spread the epicentres around each site over the polar table."""
+"""Spread the epicentres around each site over the polar table.
 
-import math
+A point shares its weight among the four cells around it. It does so with one instruction, in a table that has four
+slots to a cell: for the cell, and for its neighbours upward in angle, outward, and both. Once all of a zone's points
+are in, the slots are handed to the cells that they stand for.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.cover import MASS, ZONE, Fineness, Workspace, cover, make_workspace
+from dhazard.kernels.cover import FIRST_CAPACITY, Workspace, cover, make_workspace
 from dhazard.kernels.footprint import Footprint
-from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
+from dhazard.kernels.polar import PolarGrid
+from dhazard.kernels.quadrature import EAST, NORTH, POINTS, RING, WEIGHT, locate
 from dhazard.kernels.sphere import chord_of_arc
-from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, TWO, Single, cosine, sine, single
-
-# The six-point rule of degree 4 for triangles: each point's weights on two corners, and its own weight.
-_RULE = np.array(
-    [
-        [first, second, weight]
-        for part, weight in ((0.445948490915965, 0.223381589678011), (0.091576213509771, 0.109951743655322))
-        for first, second in ((part, part), (part, 1 - 2 * part), (1 - 2 * part, part))
-    ],
-    dtype=np.float32,
-)
-_POINTS = len(_RULE)
-_FIRST_CAPACITY = 3000
-"""Patches. Not a power of two, which would make the rows of a list compete for the same cache lines."""
+from dhazard.kernels.triangles import Fineness
+from dhazard.kernels.trigonometry import ONE, Single, single
+from dhazard.kernels.vectors import LANES, add_four, aligned, unsigned, use_widest_vectors, whole_vectors
 
 
 class Epicentres(NamedTuple):
@@ -42,71 +36,68 @@ class Epicentres(NamedTuple):
     """(zone, mix, 2) the weights of the two azimuths; each mix gets a table of its own."""
 
 
+class _Scratch(NamedTuple):
+    points: Floats
+    """A list of points, one from each patch."""
+    axes: Floats
+    """(axis, 2, patch) east and north along each of the zone's two long axes."""
+    rings: Floats
+    """(2, patch) of its nearest and its farthest point."""
+    cells: Integers
+    """(axis x point, patch), flat."""
+    weights: Floats
+    """(axis x point, patch, slot), flat."""
+    slots: Floats
+    """(cell, slot), flat, for one zone."""
+    by_slot: Floats
+    """(slot, cell)"""
+
+
 class Spreader:
     """Turns up to `sites` sites at a time into polar tables, reusing its memory. One for each thread."""
 
     def __init__(
         self, footprint: Footprint, epicentres: Epicentres, grid: PolarGrid, fineness: Fineness, sites: int
     ) -> None:
-        bands, mixes = epicentres.shares.shape[1], epicentres.mixes.shape[1]
-        self._model = (footprint, epicentres, fineness, chord_of_arc(grid.max_distance), grid.ring_scale, grid.angles)
-        self._tables = np.zeros((bands, sites, mixes, grid.rings * grid.angles), np.float32)
+        bands, mixes, self._cells = epicentres.shares.shape[1], epicentres.mixes.shape[1], grid.rings * grid.angles
+        axes = np.stack([np.sin(epicentres.azimuths), np.cos(epicentres.azimuths)], axis=-1).astype(np.float32)
+        axes = np.ascontiguousarray(axes[:, : 2 if epicentres.mixes[..., 1].any() else 1])
+        reach = chord_of_arc(grid.max_distance)
+        self._model = (footprint, epicentres, axes, fineness, reach, grid.ring_scale, grid.angles)
+        self._tables = aligned((bands, sites, mixes, -(-self._cells // LANES) * LANES))
         self._spans = np.zeros((bands, 2), np.intp)
-        self._workspace = make_workspace(_FIRST_CAPACITY, epicentres.zones.size)
+        self._make_room(FIRST_CAPACITY, epicentres.zones.size, grid.angles)
 
     def __call__(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Integers]:
         """Tables (band, site, mix, cell) for sites in degrees, and for each band the span of cells in use.
 
-        A cell holds the part of the band's earthquakes at that ring and angle from the site. Both arrays
-        are overwritten by the next call.
+        A cell holds the part of the band's earthquakes at that ring and angle from the site. The tables end in a
+        few spare cells, and are overwritten by the next call.
         """
         sites = np.radians(longitude), np.radians(latitude)
-        while not _spread(*self._model, *sites, self._workspace, self._tables, self._spans):
-            self._workspace = make_workspace(4 * self._workspace.patches.shape[1], self._workspace.mass_inside.size)
-        return self._tables[:, : longitude.size], self._spans
+        while not _spread(*self._model, *sites, self._workspace, self._scratch, self._tables, self._spans):
+            self._make_room(4 * self._workspace.patches.shape[1], self._workspace.mass_inside.size, self._model[-1])
+        return self._tables[:, : longitude.size], np.minimum(self._spans, self._cells)
 
-
-def quadrature_points(
-    footprint: Footprint, importance: Floats, fineness: Fineness, max_distance: float, longitude: float, latitude: float
-) -> tuple[Integers, Floats, Floats, Floats]:
-    """For one site: each point's zone, longitude and latitude in degrees, and part of its zone's earthquakes."""
-    zones, capacity = np.flatnonzero(importance), _FIRST_CAPACITY
-    model = (
-        footprint,
-        zones,
-        importance[zones],
-        math.radians(longitude),
-        math.radians(latitude),
-        chord_of_arc(max_distance),
-        fineness,
-    )
-    while (count := _cover(*model, workspace := make_workspace(capacity, zones.size))) < 0:
-        capacity *= 4
-    patches = workspace.patches[:, :count].astype(float)
-    mix = np.column_stack([1 - _RULE[:, 0] - _RULE[:, 1], _RULE[:, :2]])
-    x, y = longitude + np.degrees(mix @ patches[0:6:2]), latitude + np.degrees(mix @ patches[1:6:2])
-    weight = _RULE[:, 2:] * patches[MASS] * np.cos(np.radians(y))
-    return np.tile(zones[patches[ZONE].astype(int)], _POINTS), x.ravel(), y.ravel(), weight.ravel()
-
-
-@compiled
-def _cover(
-    footprint: Footprint,
-    zones: Integers,
-    importance: Floats,
-    longitude: float,
-    latitude: float,
-    reach: float,
-    fineness: Fineness,
-    workspace: Workspace,
-) -> int:
-    return cover(footprint, zones, importance, longitude, latitude, reach, fineness, workspace)
+    def _make_room(self, capacity: int, zones: int, angles: int) -> None:
+        cells = self._tables.shape[-1]
+        self._workspace = make_workspace(capacity, zones)
+        self._scratch = _Scratch(
+            aligned((4, capacity), make=np.empty),
+            aligned((2, 2, capacity)),
+            aligned((2, capacity)),
+            aligned((2 * POINTS * capacity,), np.uint32, np.empty),
+            aligned((2 * POINTS * capacity * 4,), make=np.empty),
+            aligned((cells * 4,)),
+            aligned((4, cells + (angles // LANES + 2) * LANES)),
+        )
 
 
 @compiled
 def _spread(
     footprint: Footprint,
     epicentres: Epicentres,
+    axes: Floats,
     fineness: Fineness,
     reach: float,
     rings: tuple[float, float, int],
@@ -114,27 +105,21 @@ def _spread(
     longitude: Floats,
     latitude: Floats,
     workspace: Workspace,
+    scratch: _Scratch,
     tables: Floats,
     spans: Integers,
 ) -> bool:
     """Fill `tables` and `spans`. Return False if the workspace was too small."""
+    use_widest_vectors()
     bands, sites, mixes, cells = tables.shape
     for band in range(bands):
         for site in range(sites):
             for mix in range(mixes):
-                _clear(tables[band, site, mix], spans[band, 0], spans[band, 1])
+                for cell in range(unsigned(spans[band, 0]), unsigned(spans[band, 1])):
+                    tables[band, site, mix, cell] = 0
         spans[band, 0], spans[band, 1] = cells, 0
 
-    zones, room = epicentres.zones.size, _POINTS * workspace.patches.shape[1]
-    points, corner_weights = np.empty((4, room), np.float32), np.empty((4, room), np.float32)
-    point_cells, starts = np.empty(room, np.int32), np.empty(zones + 2, np.intp)
-    zone_table = np.zeros(cells, np.float32)
-    axes = np.empty((zones, 2, 2), np.float32)
-    for zone in range(zones):
-        for axis in range(2):
-            axes[zone, axis, 0] = math.sin(epicentres.azimuths[zone, axis])
-            axes[zone, axis, 1] = math.cos(epicentres.azimuths[zone, axis])
-
+    starts, zone_table = workspace.starts, scratch.by_slot
     for site in range(longitude.size):
         count = cover(
             footprint, epicentres.zones, epicentres.importance,
@@ -142,119 +127,103 @@ def _spread(
         )  # fmt: skip
         if count < 0:
             return False
-        _place_points(workspace.patches, count, starts, points)
-        _locate(points, _POINTS * count, latitude[site], rings)
-        for zone in range(zones):
+        if count == 0:
+            continue
+        _list_axes(axes, starts, scratch.axes)
+        for point in range(POINTS):
+            locate(workspace.patches, count, point, latitude[site], rings, scratch.points)
+            _note_rings(scratch.points, count, point == 0, scratch.rings)
+            for axis in range(axes.shape[1]):
+                _share_out(scratch, count, axis, point, angles)
+
+        for zone in range(epicentres.zones.size):
             if starts[zone] == starts[zone + 1]:
                 continue
-            for axis in range(2):
-                if not _is_used(epicentres.mixes, zone, axis):
-                    continue
-                start, stop = _scatter(
-                    points, starts[zone], starts[zone + 1], axes[zone, axis, 0], axes[zone, axis, 1], angles,
-                    point_cells, corner_weights, zone_table,
-                )  # fmt: skip
+            start, stop = _span(scratch.rings, starts[zone], starts[zone + 1], angles)
+            for mix in range(mixes):
+                for axis in range(axes.shape[1]):
+                    weight = single(epicentres.mixes[zone, mix, axis])
+                    if weight != 0:
+                        _scatter(scratch, count, starts[zone], starts[zone + 1], axis, weight)
+                _gather(scratch.slots, start, stop, angles, zone_table)
                 for band in range(bands):
-                    if epicentres.shares[zone, band] == 0:
-                        continue
-                    spans[band, 0], spans[band, 1] = min(spans[band, 0], start), max(spans[band, 1], stop)
-                    for mix in range(mixes):
-                        weight = single(epicentres.shares[zone, band] * epicentres.mixes[zone, mix, axis])
-                        for cell in range(np.uint64(start), np.uint64(stop)):
-                            tables[band, site, mix, cell] += weight * zone_table[cell]
-                _clear(zone_table, start, stop)
+                    share = single(epicentres.shares[zone, band])
+                    if share != 0:
+                        spans[band, 0], spans[band, 1] = min(spans[band, 0], start), max(spans[band, 1], stop)
+                        for cell in range(unsigned(start), unsigned(stop)):
+                            tables[band, site, mix, cell] += share * zone_table[0, cell]
     return True
 
 
 @inlined
-def _is_used(mixes: Floats, zone: int, axis: int) -> bool:
-    total = 0.0
-    for mix in range(mixes.shape[1]):
-        total += mixes[zone, mix, axis]
-    return total > 0
+def _list_axes(axes: Floats, starts: Integers, of_patch: Floats) -> None:
+    for zone in range(axes.shape[0]):
+        for axis in range(axes.shape[1]):
+            east, north = axes[zone, axis, 0], axes[zone, axis, 1]
+            for patch in range(unsigned(starts[zone]), unsigned(starts[zone + 1])):
+                of_patch[axis, 0, patch], of_patch[axis, 1, patch] = east, north
 
 
 @inlined
-def _clear(table: Floats, start: int, stop: int) -> None:
-    for cell in range(np.uint64(start), np.uint64(stop)):
-        table[cell] = 0
+def _note_rings(points: Floats, count: int, first: bool, rings: Floats) -> None:
+    use_widest_vectors()
+    for patch in range(whole_vectors(count)):
+        ring, nearest, farthest = points[RING, patch], rings[0, patch], rings[1, patch]
+        rings[0, patch] = ring if first | (ring < nearest) else nearest
+        rings[1, patch] = ring if first | (ring > farthest) else farthest
 
 
 @inlined
-def _place_points(patches: Floats, count: int, starts: Integers, points: Floats) -> None:
-    """Write the quadrature points' offsets east and north and their masses, zone by zone from `starts`."""
-    for zone in range(starts.size):
-        starts[zone] = 0
-    for patch in range(count):
-        starts[np.uint32(patches[ZONE, patch]) + 2] += _POINTS
-    for zone in range(2, starts.size):
-        starts[zone] += starts[zone - 1]
-    for patch in range(count):
-        slot = np.uint32(patches[ZONE, patch]) + 1
-        first, starts[slot] = starts[slot], starts[slot] + _POINTS
-        for row in range(2):
-            a, b, c = patches[row, patch], patches[row + 2, patch], patches[row + 4, patch]
-            for point in range(_POINTS):
-                points[row, np.uint64(first + point)] = a + _RULE[point, 0] * (b - a) + _RULE[point, 1] * (c - a)
-        mass = patches[MASS, patch]
-        for point in range(_POINTS):
-            points[2, np.uint64(first + point)] = _RULE[point, 2] * mass
-
-
-@inlined
-def _locate(points: Floats, count: int, latitude: float, rings: tuple[float, float, int]) -> None:
-    """Turn each point's offsets and mass into its direction to the site (east, north), weight and ring."""
-    site_sine, site_cosine = single(math.sin(latitude)), single(math.cos(latitude))
-    first_ring, per_ring, last_ring = single(rings[0]), single(1 / rings[1]), single(rings[2] - 1.001)
-    for point in range(count):
-        half_east, half_north = HALF * points[0, point], HALF * points[1, point]
-        across, along = sine(half_east), sine(half_north)
-        rise, run = TWO * along * cosine(half_north), ONE - TWO * along * along
-        own_sine, own_cosine = site_sine * run + site_cosine * rise, site_cosine * run - site_sine * rise
-
-        chord = TWO * RADIUS * np.sqrt(abs(along * along + site_cosine * own_cosine * across * across))
-        ring = (np.sqrt(np.sqrt(chord + single(NEAR_FIELD))) - first_ring) * per_ring
-        east = -TWO * site_cosine * across * cosine(half_east)
-        north = TWO * own_sine * site_cosine * across * across - rise
-        to_unit = ONE / np.sqrt(east * east + north * north + single(1e-30))
-
-        points[0, point], points[1, point] = east * to_unit, north * to_unit
-        points[2, point] *= own_cosine
-        points[3, point] = ring if ring < last_ring else last_ring
-
-
-@inlined
-def _scatter(
-    points: Floats,
-    first: int,
-    last: int,
-    axis_east: Single,
-    axis_north: Single,
-    angles: int,
-    cells: Integers,
-    weights: Floats,
-    table: Floats,
-) -> tuple[int, int]:
-    """Share each point's weight among the four cells around it. Return the span of cells touched."""
+def _share_out(scratch: _Scratch, count: int, axis: int, point: int, angles: int) -> None:
+    """Find the cell of each listed point, and its weight in each slot."""
+    use_widest_vectors()
+    points, axes, cells, weights = scratch.points, scratch.axes, scratch.cells, scratch.weights
     per_sine = single((angles - 1) * 0.99999)  # Rounding must not carry a sine of 1 past the last cell.
-    lowest, highest = np.int32(table.size), np.int32(0)
-    for point in range(np.uint64(first), np.uint64(last)):
-        angle = per_sine * abs(points[0, point] * axis_north - points[1, point] * axis_east)
-        weight, ring = points[2, point], points[3, point]
+    first = unsigned(axis * POINTS + point) * whole_vectors(count)
+    for patch in range(whole_vectors(count)):
+        angle = per_sine * abs(points[EAST, patch] * axes[axis, 1, patch] - points[NORTH, patch] * axes[axis, 0, patch])
+        weight, ring = points[WEIGHT, patch], points[RING, patch]
         inner, lower = np.trunc(ring), np.trunc(angle)
         outward, upward = weight * (ring - inner), angle - lower
-        weights[0, point], weights[1, point] = (
-            (weight - outward) * (ONE - upward),
-            (weight - outward) * upward,
+        cells[first + patch] = np.int32(inner * single(angles) + lower)
+        at = unsigned(4) * (first + patch)
+        weights[at], weights[at + unsigned(1)] = (weight - outward) * (ONE - upward), (weight - outward) * upward
+        weights[at + unsigned(2)], weights[at + unsigned(3)] = outward * (ONE - upward), outward * upward
+
+
+@inlined
+def _span(rings: Floats, first: int, last: int, angles: int) -> tuple[Single, Single]:
+    """The cells that a run of patches touches, in whole vectors."""
+    nearest = farthest = np.int32(rings[0, first])
+    for patch in range(unsigned(first), unsigned(last)):
+        nearest, farthest = min(nearest, np.int32(rings[0, patch])), max(farthest, np.int32(rings[1, patch]))
+    return (nearest * angles) & -LANES, np.intp(whole_vectors((int(farthest) + 2) * angles))
+
+
+@inlined
+def _scatter(scratch: _Scratch, count: int, first: int, last: int, axis: int, weight: Single) -> None:
+    four, row = unsigned(4), whole_vectors(count)
+    for patch in range(unsigned(first), unsigned(last)):
+        for point in range(POINTS):
+            at = unsigned(axis * POINTS + point) * row + patch
+            add_four(scratch.slots, four * scratch.cells[at], scratch.weights, four * at, weight)
+
+
+@inlined
+def _gather(slots: Floats, start: int, stop: int, angles: int, by_slot: Floats) -> None:
+    """Empty the slots into the first row of `by_slot`."""
+    use_widest_vectors()
+    one, outward = unsigned(1), unsigned(angles)
+    for cell in range(unsigned(start), unsigned(start) + whole_vectors(angles + 1)):
+        by_slot[1, cell] = by_slot[2, cell] = by_slot[3, cell] = 0
+    for cell in range(unsigned(start), unsigned(stop)):
+        at = unsigned(4) * cell
+        by_slot[0, cell], by_slot[1, cell + one] = slots[at], slots[at + one]
+        by_slot[2, cell + outward], by_slot[3, cell + outward + one] = (
+            slots[at + unsigned(2)],
+            slots[at + unsigned(3)],
         )
-        weights[2, point], weights[3, point] = outward * (ONE - upward), outward * upward
-        cells[point] = cell = np.int32(inner * single(angles) + lower)
-        lowest, highest = min(lowest, cell), max(highest, cell)
-    width, one = np.uint64(angles), np.uint64(1)
-    for point in range(np.uint64(first), np.uint64(last)):
-        at = np.uint64(cells[point])
-        table[at] += weights[0, point]
-        table[at + one] += weights[1, point]
-        table[at + width] += weights[2, point]
-        table[at + width + one] += weights[3, point]
-    return lowest, highest + angles + 2  # type: ignore[return-value]
+    for at in range(unsigned(4 * start), unsigned(4 * stop)):
+        slots[at] = 0
+    for cell in range(unsigned(start), unsigned(stop)):
+        by_slot[0, cell] += by_slot[1, cell] + by_slot[2, cell] + by_slot[3, cell]

@@ -1,0 +1,91 @@
+"""Go down each zone's tree, as far as one site needs."""
+
+import math
+
+import numpy as np
+
+from dhazard.arrays import Floats, Integers
+from dhazard.kernels.compiling import inlined
+from dhazard.kernels.footprint import Footprint
+from dhazard.kernels.sphere import EARTH_RADIUS
+from dhazard.kernels.triangles import IMPORTANCE, MASS, ZONE, Fineness, corners_of, is_too_wide
+from dhazard.kernels.trigonometry import RADIUS, Single, cosine, single
+
+_STAND_IN_SIZE = 3.0
+"""A stand-in triangle counts as this many radii long, which allows for its wrong third moments."""
+_STAND_IN_ON_RIM = 5e-3
+"""A stand-in may be cut at `max_distance` if it has less than this part of the zone's mass within it."""
+_SHELTERING_AREA, _SHELTER = 5000.0, 0.1
+"""Where the site lies in a triangle of over this many km², the zone counts as this much less important: at every
+level that its distant parts barely reach, the near ones give far more, and errors in the distant ones are lost."""
+
+
+@inlined
+def descend(
+    footprint: Footprint,
+    roots: Integers,
+    importance: Floats,
+    longitude: float,
+    latitude: float,
+    reach: float,
+    fineness: Fineness,
+    stack: Integers,
+    queue: Integers,
+    triangles: Floats,
+) -> int:
+    """List the first generation: leaves within reach, and stand-ins for whatever is far enough to merge.
+
+    Return their number, or -1 if there is no room for them.
+    """
+    corners, centre, count = footprint.corners, footprint.centre, 0
+    parallel, z = EARTH_RADIUS * math.cos(latitude), EARTH_RADIUS * math.sin(latitude)
+    x, y = parallel * math.cos(longitude), parallel * math.sin(longitude)
+    for zone in range(roots.size):
+        stack[0], pending, first, sheltered = roots[zone], 1, count, False
+        # Nodes on the rim wait in a queue until all within it are listed, and their mass is known.
+        waiting, served, mass_inside = 0, 0, 0.0
+        while pending or served < waiting:
+            has_waited = pending == 0
+            node = queue[served] if has_waited else stack[pending - 1]
+            served, pending = served + has_waited, pending - (not has_waited)
+            squared = (centre[node, 0] - x) ** 2 + (centre[node, 1] - y) ** 2 + (centre[node, 2] - z) ** 2
+            radius, mass, child = footprint.radius[node], footprint.mass[node], footprint.child[node]
+            if squared > (reach + radius) ** 2:
+                continue
+            distance = np.sqrt(single(squared))
+            if count == triangles.shape[1] or waiting == queue.size:
+                return -1
+            on_rim = distance + 1.5 * radius > reach
+            if child:
+                size, part = single(_STAND_IN_SIZE * radius), single(mass * importance[zone])
+                opened = is_too_wide(size, distance, part, fineness)
+                if on_rim and not (opened or has_waited):
+                    queue[waiting], waiting = node, waiting + 1
+                    continue
+                if opened or (on_rim and mass > _STAND_IN_ON_RIM * mass_inside):
+                    stack[pending], stack[pending + 1], pending = child, child + 1, pending + 2
+                    continue
+            middle = (corners[node, 0, 0] + corners[node, 1, 0] + corners[node, 2, 0]) * (1 / 3)
+            site = longitude - footprint.origin[roots[zone]]
+            site -= math.tau * np.rint((site - middle) * (1 / math.tau))
+            for corner in range(3):
+                triangles[2 * corner, count] = corners[node, corner, 0] - site
+                triangles[2 * corner + 1, count] = corners[node, corner, 1] - latitude
+            triangles[MASS, count], triangles[IMPORTANCE, count] = mass, importance[zone]
+            triangles[ZONE, count] = zone
+            sheltered |= child == 0 and _surrounds_site(triangles, count, single(latitude))
+            count, mass_inside = count + 1, mass_inside + mass * (distance + radius < reach)
+        if sheltered:
+            for index in range(first, count):
+                triangles[IMPORTANCE, index] *= single(_SHELTER)
+    return count
+
+
+@inlined
+def _surrounds_site(triangles: Floats, index: int, latitude: Single) -> bool:
+    """Whether a triangle holds the site and is large."""
+    a, b, c = corners_of(triangles, index, 0)
+    ab, bc, ca = a[0] * b[1] - a[1] * b[0], b[0] * c[1] - b[1] * c[0], c[0] * a[1] - c[1] * a[0]
+    twice_area = abs(ab + bc + ca)
+    holds = abs(ab) + abs(bc) + abs(ca) < single(1.001) * twice_area
+    return holds & (twice_area * cosine(latitude) * RADIUS * RADIUS > single(2 * _SHELTERING_AREA))
