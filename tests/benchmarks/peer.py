@@ -68,16 +68,22 @@ def run(bench, extent=REGIONAL):
     curves, levels = stored.transpose("site", "level").to_pandas(), stored["level"].to_numpy()
     report(bench, f"dhazard, {len(curves):,} sites", ours, curves, levels)
 
-    sites = curves.index.to_frame(index=False)
+    def own_seconds():
+        """Taken before and after each of OpenQuake's long runs, as a shared machine's speed drifts."""
+        return np.array([bench.median(each).seconds for each in rivals])
+
+    sites, rivals = curves.index.to_frame(index=False), [name, "national"] if extent == NATIONAL else [name]
     openquake(bench.folder, "--upgrade-db", "--yes")
     warm_up = write_peer_job(job, sites[:20], levels, bench.folder / f"{name}-warm", MODES["ps_grid_spacing"])
     openquake(bench.folder, "--run", warm_up)
     for mode, extra in MODES.items():
         peer_job = write_peer_job(job, sites, levels, bench.folder / f"{name}-{mode}".replace(" ", "-"), extra)
-        cost = openquake(bench.folder, "--run", peer_job, "--exports", "csv")
+        before, cost = own_seconds(), openquake(bench.folder, "--run", peer_job, "--exports", "csv")
+        around = (before + own_seconds()) / 2
         (exported,) = peer_job.parent.glob("hazard_curve-mean-PGA*.csv")
         poes = pd.read_csv(exported, comment="#").round({"lon": 3, "lat": 3}).set_index(["lon", "lat"])
         report(bench, f"OpenQuake, {mode}", cost, -np.log1p(-poes.filter(like="poe-")), levels)
-        bench.report(f"OpenQuake, {mode}: times dhazard's seconds", cost.seconds / ours.seconds)
-        if extent == NATIONAL and not extra:
-            bench.report("the same over the national job's", cost.seconds / bench.national.seconds, at_least=200)
+        for own, seconds in zip(rivals, around, strict=True):
+            target = 200 if own == "national" and not extra else None
+            bench.report(f"dhazard, {own}.toml: seconds around that run", seconds)
+            bench.report(f"dhazard, {own}.toml: times faster", cost.seconds / seconds, at_least=target)
