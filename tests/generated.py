@@ -40,13 +40,7 @@ SHAPES = {
     "graben": lambda random: [strip(random, 200, 30)],
     "jagged": lambda random: [star(random, 600, 100, 0.1)],
 }
-PLACES = {
-    "China": (112, 37),
-    "60 N": (20, 60),
-    "date line": (179.99, -42),
-    "equator": (-65, 0),
-    "78 N": (15, 78),
-}
+PLACES = {"China": (112, 37), "60 N": (20, 60), "date line": (179.99, -42), "equator": (-65, 0), "78 N": (15, 78)}
 
 
 @dataclass
@@ -114,13 +108,7 @@ def generate(shape, place, seed, attenuation="north-china-1991", truncation=3, m
         _, inwards = reference.distance_and_bearing(*corner, lon, lat)
         sites.append(reference.destination(*corner, inwards + np.pi, distance))
     mmax = random.choice([6, 6.5, 7.5, 8.5])
-    belt = {
-        "belt": "B",
-        "b": random.uniform(0.6, 1),
-        "rate": 10 ** random.uniform(-0.5, 1),
-        "mmin": 4,
-        "mmax": mmax,
-    }
+    belt = {"belt": "B", "b": random.uniform(0.6, 1), "rate": 10 ** random.uniform(-0.5, 1), "mmin": 4, "mmax": mmax}
     zone = {"id": "Z", "belt": "B", "mmax": mmax, "azimuth": random.uniform(0, 180)}
     if random.random() < 0.3:
         zone |= {"azimuth2": random.uniform(0, 180), "weight2": 0.3}

@@ -23,9 +23,4 @@ def test_a_folder_imports_only_from_those_below_it(layer):
 
 
 def test_kernels_know_nothing_of_files_dask_or_xarray():
-    assert not {part for name in imports("kernels") for part in name[:2]} & {
-        "dask",
-        "xarray",
-        "zarr",
-        "readers",
-    }
+    assert not {part for name in imports("kernels") for part in name[:2]} & {"dask", "xarray", "zarr", "readers"}

@@ -15,6 +15,9 @@ from dhazard.readers.columns import plain
 from dhazard.readers.documents import Inputs
 from dhazard.readers.tables import Table, read_table
 
+TERM_BOUNDS: dict[str, tuple[float, float]] = {
+    "a": (-100, 100), "b": (-10, 10), "c": (-20, -0.01), "d": (0.001, 1000), "e": (-2, 2), "f": (-2, 2), "g": (-1, 0),
+}  # fmt: skip
 _REQUIRED = ("measure", "axis", "log", "A", "B", "C", "D", "sigma")
 _OPTIONAL = ("unit", "E", "F", "G", "up_to", "sigma_slope", "sigma_min", "distance", "reverse")
 _LN_OF_BASE = {"ln": 1.0, "lg": math.log(10), "log10": math.log(10)}
@@ -83,13 +86,13 @@ def _equations(table: Table) -> list[Equation]:
     """Each row, converted to natural logarithms and to the measure's own unit."""
     falling = "Shaking must fall with distance; the equation adds this term, so write its minus sign."
     columns = {
-        "a": table.numbers("A", -100, 100),
-        "b": table.numbers("B", -10, 10),
-        "c": table.numbers("C", -20, -0.01, mend=falling),
-        "d": table.numbers("D", 0.001, 1000, mend="The logarithm needs a positive D at distance 0."),
-        "e": table.numbers("E", -2, 2, default=0),
-        "f": table.numbers("F", -2, 2, default=0),
-        "g": table.numbers("G", -1, 0, default=0, mend=falling),
+        "a": table.numbers("A", *TERM_BOUNDS["a"]),
+        "b": table.numbers("B", *TERM_BOUNDS["b"]),
+        "c": table.numbers("C", *TERM_BOUNDS["c"], mend=falling),
+        "d": table.numbers("D", *TERM_BOUNDS["d"], mend="The logarithm needs a positive D at distance 0."),
+        "e": table.numbers("E", *TERM_BOUNDS["e"], default=0),
+        "f": table.numbers("F", *TERM_BOUNDS["f"], default=0),
+        "g": table.numbers("G", *TERM_BOUNDS["g"], default=0, mend=falling),
         "sigma": table.numbers("sigma", 0, 5),
         "sigma_slope": table.numbers("sigma_slope", -1, 1, default=0),
         "sigma_min": table.numbers("sigma_min", 0, 5, default=0),

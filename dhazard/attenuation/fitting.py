@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.attenuation.coefficients import coefficient_row, load_relation
+from dhazard.attenuation.coefficients import TERM_BOUNDS, coefficient_row, load_relation
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
 from dhazard.findings import InputError
@@ -86,8 +86,8 @@ def _parse_intensity(text: str, decimal_comma: bool) -> float:
     return roman.index(name) + 1 if name in roman else parse_number(text.removesuffix("度"), decimal_comma)
 
 
-def convert_relation(target: Any, reference: Any, *, hold: str = "distance") -> Rows:
-    """Give a region that has only an intensity relation every motion of a `reference` region: Hu and Zhang (1984).
+def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -> Rows:
+    """Give a region that has only an intensity `relation` every motion of a `reference` region: Hu and Zhang (1984).
 
     For earthquakes of M 4 to 8 out to 300 km, the reference earthquake of the same intensity is found, and its
     motion is taken. The reference's own form is then fitted to those motions, and keeps its sigma. The table that is
@@ -96,7 +96,7 @@ def convert_relation(target: Any, reference: Any, *, hold: str = "distance") -> 
     hold: what the reference earthquake has in common with the target's: "distance" or "magnitude".
     """
     inputs = Inputs()
-    ours, theirs = load_relation(target, inputs, "the target"), load_relation(reference, inputs, "the reference")
+    ours, theirs = load_relation(relation, inputs, "the relation"), load_relation(reference, inputs, "the reference")
     if hold not in ("distance", "magnitude"):
         raise InputError(f"hold: '{hold}' is unknown. Use distance or magnitude.")
     if INTENSITY not in ours.measures or INTENSITY not in theirs.measures or len(theirs.measures) < 2:
@@ -158,16 +158,7 @@ def _alike(
 def _refit(start: Equation, magnitude: Floats, distance: Floats, motion: Floats) -> Equation:
     from scipy.optimize import least_squares
 
-    bounds = {
-        "a": (-100, 100),
-        "b": (-10, 10),
-        "c": (-20, -0.01),
-        "d": (0.001, 1000),
-        "e": (-2, 2),
-        "f": (-2, 2),
-        "g": (-1, 0),
-    }
-    names = [name for name in bounds if name in "abcd" or getattr(start, name)]
+    names = [name for name in TERM_BOUNDS if name in "abcd" or getattr(start, name)]
 
     def with_terms(terms: Floats) -> Equation:
         changes: dict[str, Any] = dict(zip(names, terms.tolist(), strict=True))
@@ -176,5 +167,5 @@ def _refit(start: Equation, magnitude: Floats, distance: Floats, motion: Floats)
     def misses(terms: Floats) -> Floats:
         return with_terms(terms).median(magnitude, distance) - motion
 
-    first, (low, high) = [getattr(start, name) for name in names], np.transpose([bounds[name] for name in names])
+    first, (low, high) = [getattr(start, name) for name in names], np.transpose([TERM_BOUNDS[name] for name in names])
     return with_terms(least_squares(misses, first, bounds=(low, high), x_scale="jac").x)

@@ -6,6 +6,7 @@ import numpy as np
 
 from dhazard.catalog.completeness import SLACK, Completeness
 from dhazard.catalog.events import Catalog
+from dhazard.catalog.magnitudes import rounding_step
 
 
 def aki_utsu(events: Catalog, periods: Completeness) -> tuple[float, float]:
@@ -14,13 +15,16 @@ def aki_utsu(events: Catalog, periods: Completeness) -> tuple[float, float]:
     Each of the complete `events` is measured from the threshold of its own year. No mmax is assumed, so b comes
     out high where the magnitudes span less than about two units.
     """
-    rounded_to = (step for step in (0.5, 0.25, 0.2, 0.1, 0.05, 0.01) if _are_multiples(events, step))
-    step = next(rounded_to, SLACK)
-    thresholds = periods.magnitudes[np.searchsorted(-periods.years, -events.year).clip(max=periods.years.size - 1)]
-    b = math.log10(math.e) / float(np.mean(events.magnitude - step * np.ceil(thresholds / step - 1e-4)) + step / 2)
+    excess, counts, steps = 0.0, [], []
+    for lowest, _, magnitudes, step in periods.eras(events):
+        steps.append(step := step or rounding_step(events.magnitude) or SLACK)
+        counts.append(magnitudes.size)
+        excess += float(np.sum(magnitudes - step * np.ceil(lowest / step - 1e-4)))
+    widths = np.array(steps)
+    beta = len(events) / (excess + counts @ widths / 2)
+    for _ in range(30):
+        # Earthquakes crowd the low end of a bin. In a wide one, their mean lies well short of half the step.
+        within = np.where(widths > 0.1, 1 / beta - widths / np.expm1(beta * widths), widths / 2)
+        beta = len(events) / (excess + counts @ within)
+    b = float(beta) / math.log(10)
     return b, b / math.sqrt(len(events))
-
-
-def _are_multiples(events: Catalog, step: float) -> bool:
-    """Nine in ten will do: a few old quarters, such as 6¾, do not change how the rest were rounded."""
-    return bool(np.mean(np.abs((events.magnitude / step + 0.5) % 1 - 0.5) < 1e-4) > 0.9)

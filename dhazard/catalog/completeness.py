@@ -1,20 +1,33 @@
 """Completeness: since when a catalogue holds every earthquake of each size."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.catalog.events import Catalog
-from dhazard.catalog.magnitudes import GutenbergRichter
-from dhazard.findings import InputError
+from dhazard.catalog.magnitudes import GutenbergRichter, rounding_step
+from dhazard.findings import Findings, InputError
 
 Periods = Sequence[Sequence[float]]
 """Pairs of (year, magnitude): from the start of that year, that magnitude and up are complete."""
 
 SLACK = 1e-6
 """A magnitude this far under an edge is on it."""
+_UNLIKELY = 1e-4
+
+
+class Era(NamedTuple):
+    """The years in which one magnitude is the smallest that is complete."""
+
+    lowest: float
+    years: float
+    magnitudes: Floats
+    rounding: float
+    """Of its magnitudes; 0 if they are not rounded, or too few to tell."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +66,34 @@ class Completeness:
         year = catalog.year
         return (year < self.end) & (year >= self.end - self.duration(catalog.magnitude))
 
+    def eras(self, events: Catalog) -> Iterator[Era]:
+        """Sort complete events by era. Old magnitudes are often in quarters or halves, and later ones in tenths."""
+        year = events.year
+        for lowest, start, end in zip(self.magnitudes.tolist(), self.years, [self.end, *self.years], strict=False):
+            if start < end:
+                own = events.magnitude[(year >= start) & (year < end)]
+                yield Era(lowest, end - start, own, rounding_step(own) if own.size >= 15 else 0)
+
+    def warn_of_gaps(self, catalog: Catalog, place: str, findings: Findings) -> None:
+        """A period that claims years or magnitudes which the catalogue does not cover would lower the rate."""
+        if not catalog:
+            return
+        year = catalog.year
+        if self.end > year.max() + max(5, (self.end - self.years[0]) / 4):
+            message = f"the catalogue ends in {year.max():.0f}. If it was not kept until {self.end:g}, lower end."
+            findings.warn(place, message)
+        for start, lowest in zip(self.years, self.magnitudes, strict=True):
+            if count := (held := (year >= start) & (year < self.end) & (catalog.magnitude > lowest - SLACK)).sum():
+                claim, first, least = f"M {lowest:g} from {start:g}", year[held].min(), catalog.magnitude[held].min()
+                if (filled := (self.end - first) / (self.end - start)) < 0.9 and filled**count < _UNLIKELY:
+                    findings.warn(
+                        place, f"{claim} is taken as complete, but starts in {first:.0f}. Shorten the period."
+                    )
+                if least > lowest + 0.26 and 10 ** (-0.5 * (least - lowest) * count) < _UNLIKELY:
+                    findings.warn(
+                        place, f"{claim} is taken as complete, but starts at M {least:g}. Raise the magnitude."
+                    )
+
     def exposure(self, law: GutenbergRichter) -> float:
         """How many events the catalogue should hold for each earthquake a year from the law's mmin."""
         added_years = np.diff(self.end - self.years, prepend=0)
@@ -62,3 +103,8 @@ class Completeness:
         """The same periods, cut to the time from the start of one year to the start of another."""
         end = min(end, self.end)
         return replace(self, years=np.minimum(np.maximum(self.years, start), end), end=end)
+
+
+def end_of(catalog: Catalog) -> float:
+    """The tenth of a year after the last event: until when a catalogue is taken as kept, if nobody says."""
+    return math.floor(10 * catalog.year.max() + 1) / 10

@@ -1,6 +1,7 @@
 """Remove foreshocks and aftershocks with windows in distance and time."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
@@ -31,6 +32,7 @@ WINDOWS: dict[str, Callable[[Floats], tuple[Floats, Floats, Floats]]] = {
     "china-0.48": _chinese_window(0.48, -1.57),
 }
 """For each magnitude: km, days before and days after."""
+Declustering = Literal["gardner-knopoff", "china-0.41", "china-0.48", "none"]
 
 
 def decluster(catalog: Catalog, windows: str = "gardner-knopoff") -> Catalog:

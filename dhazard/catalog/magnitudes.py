@@ -21,6 +21,14 @@ def bin_edges(mmin: float, mmax: float, step: float, cuts: Iterable[float] = ())
     return edges[(edges >= tidy(mmin)) & (edges <= tidy(mmax))]
 
 
+def rounding_step(magnitudes: Floats) -> float:
+    """To what magnitudes were rounded, or 0. Nine in ten decide: a few old quarters, such as 6¾, do not."""
+    for step in (0.5, 0.25, 0.2, 0.1, 0.05, 0.01):
+        if np.mean(np.abs((magnitudes / step + 0.5) % 1 - 0.5) < 1e-4) > 0.9:
+            return step
+    return 0
+
+
 @dataclass(frozen=True)
 class GutenbergRichter:
     """`rate` earthquakes a year between `mmin` and `mmax`, with a density proportional to 10^(-b M)."""

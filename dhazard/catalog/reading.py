@@ -24,7 +24,7 @@ COLUMNS = ("time", "lon", "lat", "depth", "magnitude", "magnitude_type", "place"
 """Of `catalog_rows`."""
 
 _MAGNITUDE_COLUMNS = ("magnitude", "mw", "ms", "mb", "ml")
-"""A row takes the first of these that it fills."""
+"""A row takes the first of these that it fills. Many catalogues write 0 for none."""
 _TYPED_MAGNITUDE = re.compile(r"(M[A-Za-z]{0,2})\s*=?\s*(.+)|(.+?)\s*(M[A-Za-z]{0,2})", re.IGNORECASE)
 _NOT_AN_EARTHQUAKE = re.compile(r"blast|explosion|collapse|burst|slide|not existing|爆|塌|非天然|矿震", re.IGNORECASE)
 
@@ -59,6 +59,13 @@ def load_catalog(source: Any, inputs: Inputs, key: str, convert: Conversions, ma
             )
     name = ", ".join(document.name for document in documents)
     return convert_magnitudes(sum(parts[1:], parts[0]), convert, magnitude_type, name, inputs.findings)
+
+
+def warn_of_repeats(events: Catalog, place: str, findings: Findings) -> None:
+    """For events that are counted without declustering, which would take the copies."""
+    rows = np.column_stack([events.time.astype(float), events.longitude, events.latitude, events.magnitude])
+    if copies := len(events) - len(np.unique(rows, axis=0)):
+        findings.warn(place, f"{copies:,} events repeat another exactly, and count again. Remove any copies.")
 
 
 def catalog_rows(catalog: Catalog) -> list[Sequence[Any]]:
@@ -121,15 +128,16 @@ def _natural(table: Table) -> Booleans:
 
 def _magnitudes(table: Table) -> tuple[Floats, list[str]]:
     """A magnitude's type is that in its own cell, or in the column of types, or in its header."""
-    cells, types = [""] * table.size, list(table.texts("magnitudetype", required=False))
+    stated = table.texts("magnitudetype", required=False)
+    cells, types = [""] * table.size, list(stated)
     for column in (column for column in _MAGNITUDE_COLUMNS if column in table):
         in_header = re.search(r"\((M\w*)\)", plain(table.headers.get(column, "")), re.IGNORECASE)
         own_type = column if column != "magnitude" else in_header[1] if in_header else ""
         for row, cell in enumerate(table.texts(column, required=False)):
-            if cell and not cells[row]:
+            if cell and (not cells[row] or parse_number(cells[row], True) == 0):
                 match = _TYPED_MAGNITUDE.fullmatch(cell) if "m" in cell.lower() else None
                 cells[row] = (match[2] or match[3]) if match else cell
-                types[row] = (match and (match[1] or match[4])) or types[row] or own_type
+                types[row] = (match and (match[1] or match[4])) or stated[row] or own_type
     names = {text: scale_name(text) for text in set(types)}
     chosen = replace(table, columns={"magnitude": cells}, repeated=frozenset())
     return chosen.numbers("magnitude", -3, 9.8, mend="Leave an unknown magnitude blank."), [

@@ -61,7 +61,6 @@ def fit_recurrence(
     method: str = "weichert",
     period: Sequence[float] | None = None,
     step: float = 0.1,
-    name: str = "catalogue",
 ) -> Recurrence:
     """Fit b and rate to a declustered catalogue. A magnitude listed as 4.0 counts as in the bin from 4.0 up.
 
@@ -70,10 +69,10 @@ def fit_recurrence(
     mmin: the magnitude from which the rate counts; by default the smallest complete one.
     method: "weichert", in bins of width `step`, or "aki-utsu".
     period: the first and last year of an active or quiet time. The rate is then that time's, with b from all.
-    name: what messages call the catalogue.
     """
-    findings = Findings()
-    fit = fit_law(catalog, Completeness.of(completeness, end), mmin, mmax, method, period, step, name, findings)
+    findings, periods = Findings(), Completeness.of(completeness, end)
+    periods.warn_of_gaps(catalog, "completeness", findings)
+    fit = fit_law(catalog, periods, mmin, mmax, method, period, step, "catalogue", findings)
     findings.issue_warnings()
     return fit
 
@@ -103,9 +102,7 @@ def fit_law(
         events = events[~above]
     b = b_error = math.nan
     if np.unique(events.magnitude).size > 1:
-        b, b_error = (
-            weichert(events.magnitude, periods, mmax, step) if method == "weichert" else aki_utsu(events, periods)
-        )
+        b, b_error = weichert(events, periods, mmax, step) if method == "weichert" else aki_utsu(events, periods)
     if not B_RANGE[0] <= b <= B_RANGE[1]:
         raise InputError(
             f"{name}: no b from {B_RANGE[0]} to {B_RANGE[1]} fits the {len(events)} events within the completeness "
@@ -153,6 +150,7 @@ def fit_belts(
     for row in np.argsort([-outline.area for outline in outlines]).tolist():
         owner[catalog.inside(outlines[row])] = belts[row]
     checked, fits = Completeness.of(completeness, end), {}
+    checked.warn_of_gaps(catalog, "completeness", findings)
     for name in dict.fromkeys(belts.tolist()):
         with findings.collecting():
             top, label = float(mmax[belts == name].max()), f"belt '{name}'"

@@ -34,7 +34,11 @@ def convert_magnitudes(
     for name, line in conversions.items():
         if len(line) != 2 or not 0 < line[0] < 5 or not abs(line[1]) < 10:
             raise InputError(f"{place}: the conversion of {name} is not a slope and an intercept, such as 1.13, -1.08.")
-        own = catalog.magnitude_type == scale_name(name)
+        if (scale := scale_name(name)).lower() != name.lower() or list(map(scale_name, conversions)).count(scale) > 1:
+            raise InputError(
+                f"{place}: '{name}' is read as one with all other {scale}. Give one conversion, of {scale}."
+            )
+        own = catalog.magnitude_type == scale
         magnitude[own], types[own] = np.round(line[0] * magnitude[own] + line[1], 6), scale_name(target)
         report = findings.note if own.any() else findings.warn
         report(place, f"{own.sum():,} magnitudes converted by {target} = {line[0]:g} {name} {line[1]:+g}.")

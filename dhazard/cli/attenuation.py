@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import dhazard
-from dhazard.cli.options import Overwrite, Picture, Plot, TableOut
+from dhazard.cli.options import Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_csv, show_table
 
@@ -59,7 +59,9 @@ def evaluate(
 @app.command()
 def plot(
     relation: RelationName,
-    out: Picture = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="PNG, PDF or SVG. Default: RELATION, ending in .png.")
+    ] = None,
     measure: Annotated[str | None, typer.Option(help="Default: the relation's first.")] = None,
     magnitudes: Magnitudes = None,
     overwrite: Overwrite = False,

@@ -42,12 +42,13 @@ def summary(
 ) -> None:
     """Say what a catalogue holds, and why each skipped row gives no event."""
     from dhazard.catalog import decluster, estimate_completeness
+    from dhazard.catalog.completeness import end_of
     from dhazard.readers.dates import time_texts
 
     check_picture_path(plot, overwrite)
     catalog = _read(files, convert, scale)
     try:
-        completeness = estimate_completeness(decluster(catalog), _end_of(catalog))
+        completeness = estimate_completeness(decluster(catalog), end_of(catalog))
     except InputError:
         completeness = []
     facts: dict[str, Any] = {
@@ -136,6 +137,7 @@ def fit(
 ) -> None:
     """Decluster, then fit b and rate. The output is a job's table of belts."""
     from dhazard.catalog import decluster, estimate_completeness, fit_belts, fit_recurrence
+    from dhazard.catalog.completeness import end_of
 
     check_picture_path(plot, overwrite)
     check_table_path(out, overwrite)
@@ -150,7 +152,7 @@ def fit(
             "--zones: with it each belt has its zones' mmax, and without it there are no belts. Drop one option."
         )
     catalog = decluster(_read(files, convert, scale), windows)
-    end = end or _end_of(catalog)
+    end = end or end_of(catalog)
     pairs = _parse(
         completeness.split(",") if completeness else [], rf"({_NUMBER}):({_NUMBER})", "--completeness", "1970:4,1900:6"
     )
@@ -175,6 +177,7 @@ def fit(
         ]
         put_table(["belt", *columns], rows, out)
     if branches:
+        branches.parent.mkdir(parents=True, exist_ok=True)
         branches.write_text(_tree_text(fits, by_belt=bool(zones)), encoding="utf-8")
     if plot:
         save_picture(dhazard.plot_recurrence(fits), plot)
@@ -231,10 +234,6 @@ def _read(files: list[Path], convert: list[str] | None, scale: str) -> "Catalog"
 
     lines = _parse(convert, rf"(\w+)=({_NUMBER}),({_NUMBER})", "--convert", "ML=1.13,-1.08")
     return read_catalog(files, convert={name: (float(a), float(b)) for name, a, b in lines}, magnitude_type=scale)
-
-
-def _end_of(catalog: "Catalog") -> float:
-    return math.floor(10 * catalog.year.max() + 1) / 10
 
 
 def _periods_text(periods: list[tuple[float, float]]) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import dhazard
-from dhazard.cli.options import Json, Overwrite, Picture
+from dhazard.cli.options import Json, Overwrite, Plot
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import show_json, show_table
 from dhazard.results.text import harmless
@@ -17,12 +17,12 @@ _FIGURES = ("model", "probability", "second_event", "magnitude", "moment_rate", 
 def forecast(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The forecast file (TOML).", readable=False)],
     model: Annotated[str | None, typer.Option(help="A renewal model for all ruptures, in place of their own.")] = None,
-    out: Picture = None,
+    plot: Plot = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Print the chance of each fault rupture in a window. --out draws it, with the palaeo-magnitudes."""
-    check_picture_path(out, overwrite)
+    """Print the chance of each fault rupture in a window. --plot draws it, with the palaeo-magnitudes."""
+    check_picture_path(plot, overwrite)
     forecasts = dhazard.forecast(file, model=model)
     bins = {
         name: [(*each.edges[at : at + 2], chance) for at, chance in enumerate(each.magnitude_probabilities) if chance]
@@ -56,5 +56,5 @@ def forecast(
                 print(
                     f"{harmless(name)}: release ratio {ratio:.2f}; {whole:.2f} if its segments draw on the whole cycle"
                 )
-    if out:
-        save_picture(dhazard.plot_forecast(forecasts), out)
+    if plot:
+        save_picture(dhazard.plot_forecast(forecasts), plot)

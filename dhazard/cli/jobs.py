@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 import dhazard
-from dhazard.cli.options import JobPath, Overwrite, Plot
+from dhazard.cli.options import JobPath, Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
-from dhazard.cli.printing import counted, show_csv, show_notes, show_table, size_text
+from dhazard.cli.printing import check_table_path, counted, put_table, show_notes, show_table, size_text
 from dhazard.results.text import harmless
 
 
@@ -21,7 +21,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if 
 
 
 def check(job: JobPath) -> None:
-    """Report every fault in a job's input, and the size of the run."""
+    """Report every error in a job's input, and the size of the run."""
     from dhazard.engine.layout import make_layout
     from dhazard.job.sites import count_sites
 
@@ -41,7 +41,7 @@ def check(job: JobPath) -> None:
         rows.append(("Logic tree", f"{counted(len(loaded.tree.sets), 'set')}, {loaded.tree.size_text} branches: {use}"))
     kept = ", with every branch" * loaded.keep_branches
     rows.append(("Store", f"{size_text(layout.bytes)} before compression{kept}"))
-    print(f"{harmless(str(job))}: no faults, {counted(len(loaded.warnings), 'warning')}.")
+    print(f"{harmless(str(job))}: no errors, {counted(len(loaded.warnings), 'warning')}.")
     show_table(rows)
     show_notes(loaded.notes, sys.stdout)
 
@@ -49,6 +49,7 @@ def check(job: JobPath) -> None:
 def rates(
     job: JobPath,
     explain: Annotated[bool, typer.Option("--explain", help="Add where each number comes from.")] = False,
+    out: TableOut = None,
     plot: Plot = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -56,9 +57,10 @@ def rates(
     from dhazard.job.loading import load_model
     from dhazard.job.rates import ExplainedRate, Rate
 
+    check_table_path(out, overwrite)
     check_picture_path(plot, overwrite)
     loaded = load_model(job)
     show_notes(loaded.notes, sys.stderr)
-    show_csv((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain))
+    put_table((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain), out)
     if plot:
         save_picture(dhazard.plot_lost_rates(loaded), plot)

@@ -11,12 +11,14 @@ Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use her
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
-Picture = Annotated[Path | None, typer.Option("--out", "--plot", metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw to a PNG, PDF or SVG.")]
 TableOut = Annotated[Path | None, typer.Option(metavar="FILE", help="A CSV file. Default: standard output.")]
 Measures = Annotated[list[str] | None, typer.Option(help="Only this one; repeatable.")]
 Poes = Annotated[
     list[str] | None, typer.Option(help="A probability, or frequent, basic, rare or very-rare; repeatable.")
+]
+Poe = Annotated[
+    str | None, typer.Option(help="A probability, or frequent, basic, rare or very-rare. Default: the first.")
 ]
 SiteClass = Annotated[str | None, typer.Option(help="I0, I1, II, III or IV: apply its factor to PGA.")]
 SiteFactors = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own table of site factors.")]

@@ -13,16 +13,18 @@ from dhazard.cli.options import (
     Json,
     Measures,
     Overwrite,
-    Picture,
+    Plot,
+    Poe,
     Poes,
     SiteClass,
     SiteFactors,
     StorePath,
+    TableOut,
     named_after,
 )
-from dhazard.cli.printing import show_csv, show_json, show_table
+from dhazard.cli.printing import check_table_path, put_table, show_json, show_table, show_warning
 from dhazard.findings import InputError, check_output
-from dhazard.results.wording import chance_text, measure_text
+from dhazard.results.wording import below_the_levels, chance_text, measure_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,11 +66,15 @@ def plot(
         raise InputError("--lon: each needs its --lat. Give as many of both.")
     chosen: dict[str, Any] = {"measures": measure or (), "poes": poe or (), "places": places}
     if kind in ("curves", "spectra") or (lon and kind == "map"):
-        if site_class:
-            raise InputError("--site-class: the factor applies to maps only. Leave it out.")
+        of_maps = {"site-class": site_class, "site-factors": site_factors, "classes": classes, "stat": stat != "mean"}
+        of_maps |= {"zones": zones, "faults": faults, "borders": borders, "epicentres": epicentres}
+        if unused := [name for name, given in of_maps.items() if given]:
+            raise InputError(*(f"--{name}: this applies to maps only. Leave it out." for name in unused))
         figure = dhazard.plot_curves(
             store, list(zip(lon or (), lat or (), strict=True)), spectra=kind == "spectra", **chosen
         )
+    elif lon:
+        raise InputError("--lon: this applies to curves and spectra only. To mark a place on a map, give --places.")
     else:
         chosen |= {"site_class": site_class, "site_factors": site_factors, "classes": classes, "sources": sources}
         figure = dhazard.plot_maps(
@@ -82,19 +88,21 @@ def compare(
     second: Annotated[str | None, typer.Argument(metavar="[OTHER]", help="A store on the same sites.")] = None,
     branch_set: Annotated[str | None, typer.Option("--set", help="In place of OTHER: a set with two values.")] = None,
     measure: Annotated[str | None, typer.Option(help="Default: the store's first.")] = None,
-    poe: Annotated[float | None, typer.Option(help="Default: the store's first.")] = None,
+    poe: Poe = None,
     stat: Statistic = "mean",
-    out: Picture = None,
+    plot: Plot = None,
     zones: Zones = None,
     faults: Faults = None,
     places: Places = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Compare two models. With --out: both maps, their difference, and curves at --places."""
-    check_picture_path(out, overwrite)
+    """Compare two models. With --plot: both maps, their difference, and curves at --places."""
+    check_picture_path(plot, overwrite)
     result = dhazard.compare(first, second, branch_set=branch_set, measure=measure, poe=poe, stat=stat)
     difference, names = result["difference"].compute(), result["model"].to_numpy().tolist()
+    if count := int(((result["hazard_map"] == 0).sum("model") == 1).sum()):
+        show_warning(below_the_levels(result.attrs["measure"], count, "one model"))
     facts = {name: float(getattr(difference, name)()) for name in ("min", "mean", "max")}
     if as_json:
         show_json(
@@ -105,25 +113,28 @@ def compare(
         what += f", {chance_text(float(result['poe']), result.years)}"
         spread = "{min:+.3g} to {max:+.3g}; on average {mean:+.3g}".format(**facts)
         show_table([("Map", what), ("First", names[0]), ("Second", names[1]), ("Second less first", spread)])
-    if out:
-        save_picture(dhazard.plot_comparison(result, zones=zones, faults=faults, places=places), out)
+    if plot:
+        save_picture(dhazard.plot_comparison(result, zones=zones, faults=faults, places=places), plot)
 
 
 def grid(
     job: JobPath,
     source: Annotated[str | None, typer.Option(help="Default: the first smoothed one.")] = None,
-    out: Picture = None,
+    out: TableOut = None,
+    plot: Plot = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Print a smoothed source's annual rate in each cell and magnitude bin as CSV, or with --out draw it."""
-    check_picture_path(out, overwrite)
+    """Print a smoothed source's annual rate in each cell and magnitude bin as CSV, or with --plot draw it."""
+    check_table_path(out, overwrite)
+    check_picture_path(plot, overwrite)
     rates = dhazard.rate_grid(job, source)
-    if out:
-        save_picture(dhazard.plot_rate_grid(rates), out)
-        return
+    if plot:
+        save_picture(dhazard.plot_rate_grid(rates), plot)
+        if not out:
+            return
     values, lon, lat, low, high = (each.to_numpy() for each in (rates, rates.lon, rates.lat, rates.mlow, rates.mhigh))
     rows = ((lon[x], lat[y], low[m], high[m], values[m, y, x]) for m, y, x in zip(*values.nonzero(), strict=True))
-    show_csv(["lon", "lat", "mlow", "mhigh", "annual_rate"], rows)
+    put_table(["lon", "lat", "mlow", "mhigh", "annual_rate"], rows, out)
 
 
 def check_picture_path(path: Path | None, overwrite: bool) -> None:

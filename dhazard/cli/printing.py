@@ -78,13 +78,7 @@ def progress_display() -> Iterator[Callable[[int, int], None]]:
     from rich import progress
     from rich.console import Console
 
-    columns = (
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        "blocks,",
-        progress.TimeRemainingColumn(),
-        "left",
-    )
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), "blocks,", progress.TimeRemainingColumn(), "left")
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, blocks: bar.update(task, completed=done, total=blocks)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import dhazard
-from dhazard.cli.options import JobPath, Json, Overwrite, Picture, Scheduler, Workers
+from dhazard.cli.options import JobPath, Json, Overwrite, Plot, Poe, Scheduler, Workers
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import show_json, show_table
 
@@ -15,15 +15,15 @@ def sensitivity(
     lon: Annotated[float | None, typer.Option(help="With --lat: one site, in place of the job's.")] = None,
     lat: Annotated[float | None, typer.Option()] = None,
     measure: Annotated[str | None, typer.Option(help="Default: the job's first.")] = None,
-    poe: Annotated[float | None, typer.Option(help="Default: the job's first.")] = None,
-    out: Picture = None,
+    poe: Poe = None,
+    plot: Plot = None,
     as_json: Json = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Show which branch set moves the answer most. With --out: a tornado plot for a site, maps for many."""
-    check_picture_path(out, overwrite)
+    """Show which branch set moves the answer most. With --plot: a tornado plot for a site, maps for many."""
+    check_picture_path(plot, overwrite)
     result = dhazard.sensitivity(job, lon=lon, lat=lat, measure=measure, poe=poe, workers=workers, scheduler=scheduler)
     swing, leading = result["swing"].stack(flat=result["mean"].dims), result["leading"]
     sets: dict[str, Any] = {
@@ -55,5 +55,5 @@ def sensitivity(
     else:
         print(result.attrs["heading"])
         show_table(rows)
-    if out:
-        save_picture(dhazard.plot_sensitivity(result), out)
+    if plot:
+        save_picture(dhazard.plot_sensitivity(result), plot)

@@ -10,15 +10,17 @@ from dhazard.cli.options import (
     Json,
     Measures,
     Overwrite,
-    Picture,
+    Plot,
+    Poe,
     Poes,
     Scheduler,
     SiteClass,
     SiteFactors,
+    TableOut,
     Workers,
 )
 from dhazard.cli.pictures import check_picture_path, save_picture
-from dhazard.cli.printing import show_csv, show_json, show_table
+from dhazard.cli.printing import check_table_path, put_table, show_json, show_table
 from dhazard.findings import InputError
 from dhazard.results.wording import chance_text, measure_text, position_text
 
@@ -41,15 +43,15 @@ def site(
     distance_width: Annotated[float, typer.Option(help="Of the bins, in km.")] = 20,
     site_class: SiteClass = None,
     site_factors: SiteFactors = None,
-    out: Picture = None,
+    plot: Plot = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Study one site: its motions and spectrum, each source's contribution, and the disaggregation."""
     from dhazard.results.standard import site_adjustment
 
-    check_picture_path(out, overwrite)
-    adjust = site_adjustment(site_class, site_factors) if site_class else None
+    check_picture_path(plot, overwrite)
+    adjust = site_adjustment(site_class, site_factors)
     widths = {"magnitude_width": magnitude_width, "distance_width": distance_width}
     study = dhazard.site_study(job, lon, lat, poes=poe or (), motions=motion or (), measures=measure or (), **widths)
     cases = {name: [_facts(each.isel(poe=index)) for index in range(each.sizes["poe"])] for name, each in study.items()}
@@ -68,8 +70,8 @@ def site(
     else:
         print(f"Site {position_text(lon, lat)}\n")
         _show_tables(cases, next(iter(study.values())).attrs["years"])
-    if out:
-        save_picture(dhazard.plot_site(study), out)
+    if plot:
+        save_picture(dhazard.plot_site(study), plot)
 
 
 def _facts(case: "xr.Dataset") -> dict[str, Any]:
@@ -133,18 +135,21 @@ def _show_tables(cases: dict[str, list[dict[str, Any]]], years: float) -> None:
 def disaggregate(
     job: JobPath,
     measure: Annotated[str | None, typer.Option(help="Default: the job's first.")] = None,
-    poe: Annotated[str | None, typer.Option(help="Default: the job's first.")] = None,
-    out: Picture = None,
+    poe: Poe = None,
+    out: TableOut = None,
+    plot: Plot = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Print each site's controlling source and mean magnitude and distance as CSV, or with --out draw their maps."""
-    check_picture_path(out, overwrite)
+    """Print each site's controlling source and mean magnitude and distance as CSV, or with --plot draw their maps."""
+    check_table_path(out, overwrite)
+    check_picture_path(plot, overwrite)
     result = dhazard.disaggregate(job, measure=measure, poe=poe, workers=workers, scheduler=scheduler)
-    if out:
-        save_picture(dhazard.plot_disaggregation(result), out)
-        return
+    if plot:
+        save_picture(dhazard.plot_disaggregation(result), plot)
+        if not out:
+            return
     names, values = (
         ["lon", "lat", "hazard_map", "source", "source_share", "mean_magnitude", "mean_distance"],
         result["hazard_map"],
@@ -153,4 +158,4 @@ def disaggregate(
         result[name].broadcast_like(values).transpose(*values.dims).to_numpy().ravel().tolist() for name in names
     ]
     columns[3] = [result.attrs["zones"][int(index)] if index == index else "" for index in columns[3]]
-    show_csv(names, zip(*columns, strict=True))
+    put_table(names, zip(*columns, strict=True), out)

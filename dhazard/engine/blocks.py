@@ -40,6 +40,10 @@ class Integrated:
     neighbourhoods: list[Neighbourhood]
     """Empty where only the mean is asked for."""
 
+    def __sizeof__(self) -> int:
+        """Dask places and spills results by their size."""
+        return self.mean.nbytes + sum(each.terms.nbytes for each in self.neighbourhoods)
+
 
 @one_blas_thread()
 def integrate_block(plan: Plan, block: Block) -> Integrated:

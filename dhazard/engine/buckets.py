@@ -42,8 +42,14 @@ class Bucket:
     def put(self, key: str, content: bytes, *, replace: bool = True) -> None:
         from obstore.exceptions import AlreadyExistsError
 
-        with self._client() as client, suppress(AlreadyExistsError):
-            client.put(key, content, mode="overwrite" if replace else "create", use_multipart=False)
+        try:
+            with self._client() as client, suppress(AlreadyExistsError):
+                client.put(key, content, mode="overwrite" if replace else "create", use_multipart=False)
+        except OSError:
+            if replace:
+                raise
+            if self.get(key) is None:  # Some servers, such as Alibaba's OSS, refuse every conditional write.
+                self.put(key, content)
 
     def sizes(self) -> dict[str, int]:
         with self._client() as client:
@@ -79,6 +85,23 @@ class Bucket:
             raise OSError(_without_secrets(str(error))) from None
 
 
+class _Profile:
+    """Credentials from this process's AWS profile. Sent to another process, it reads that one's."""
+
+    def __init__(self) -> None:
+        from obstore.auth.boto3 import Boto3CredentialProvider
+
+        # Temporary keys are renewed only in their last ten minutes, so they must be asked for more often than that.
+        self._provider = Boto3CredentialProvider(ttl=timedelta(minutes=9))
+        self.config = self._provider.config
+
+    def __call__(self) -> Any:
+        return self._provider()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Profile, ()
+
+
 @functools.lru_cache(4)
 def _connect(url: str, settings: tuple[tuple[str, str], ...]) -> Any:
     from obstore.store import from_url
@@ -90,9 +113,7 @@ def _connect(url: str, settings: tuple[tuple[str, str], ...]) -> Any:
             options |= {"endpoint": endpoint, "client_options": {"allow_http": endpoint.startswith("http://")}}
         if given.keys().isdisjoint(_AWS_SOURCES):
             if "AWS_PROFILE" in given or Path("~/.aws/credentials").expanduser().exists():
-                from obstore.auth.boto3 import Boto3CredentialProvider
-
-                options["credential_provider"] = Boto3CredentialProvider()
+                options["credential_provider"] = _Profile()
             elif given.get("AWS_EC2_METADATA_DISABLED", "").lower() == "true":
                 raise InputError(f"{url}: there are no credentials. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.")
     return from_url(url, **options)

@@ -1,5 +1,6 @@
 """Start and stop the cluster that a cluster file describes. Nothing listens beyond loopback unless it says so."""
 
+import asyncio
 import importlib
 import inspect
 import logging
@@ -11,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+import dask.config
 from pydantic import ConfigDict, Field
 
 from dhazard.findings import InputError, RunError, suggestion
@@ -79,7 +81,6 @@ def _initialize_mpi(name: str, options: tuple[tuple[str, Any], ...]) -> None:
 @contextmanager
 def started_cluster(cluster: ClusterLike) -> Iterator[tuple["Client", float]]:
     """A client, and the seconds for which it may be without workers."""
-    import dask
     from distributed import Client
 
     settings, name = read_cluster(cluster)
@@ -96,7 +97,7 @@ def started_cluster(cluster: ClusterLike) -> Iterator[tuple["Client", float]]:
             except (ValueError, TypeError) as error:
                 raise InputError(f"{name}: the cluster's settings are refused: {error}") from None
             except Exception as error:
-                raise RunError(f"{name}: the cluster did not start: {error}") from None
+                raise RunError(f"{name}: the cluster did not start: {' '.join(str(error).split())}.") from None
         yield stack.enter_context(Client(target, set_as_default=False)), settings.patience
 
 
@@ -119,6 +120,10 @@ def _new_cluster(settings: ClusterSettings, name: str) -> Any:
         return LocalCluster(**defaults | {"n_workers": settings.jobs, "scheduler_kwargs": pages} | options)
     kind = _imported("dask_jobqueue", _QUEUES[settings.type], "hpc", name)
     _check_keys(options, [*kind.__mro__, *kind.job_cls.__mro__], name)
+    # What is given below would hide these keys of the user's jobqueue.yaml.
+    for key in ("interface", "scheduler_options", "worker_extra_args"):
+        if configured := dask.config.get(f"jobqueue.{settings.type}.{key}", None):
+            options.setdefault(key, configured)
     scheduler = options["scheduler_options"] = dict(options.get("scheduler_options", {}))
     scheduler.update(pages if "dashboard_address" not in scheduler else {})
     arguments = ["--no-dashboard", "--dashboard-address", _LOCAL_PAGES]
@@ -130,11 +135,28 @@ def _new_cluster(settings: ClusterSettings, name: str) -> Any:
 
 def _scale(cluster: Any, settings: ClusterSettings) -> None:
     in_jobs = "_jobs" * (settings.type in _QUEUES)
+    if in_jobs:
+        cluster.sync(_submit, cluster, max(settings.adapt.minimum, 1) if settings.adapt else settings.jobs)
     if settings.adapt:
         cluster.adapt(**{f"minimum{in_jobs}": settings.adapt.minimum, f"maximum{in_jobs}": settings.adapt.maximum})
-    elif in_jobs:
-        cluster.scale(jobs=settings.jobs)
-        cluster.sync(cluster._correct_state)  # Submit now, so that a refusal from the queue is raised here.
+
+
+async def _submit(cluster: Any, jobs: int) -> None:
+    """Raise a refusal from the queue. Outside the cluster's own loop, `scale` would only log it."""
+    from distributed import Status
+
+    log = logging.getLogger("tornado.application")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        cluster.scale(jobs=jobs)
+        await cluster
+    except Exception:
+        for job in cluster.workers.values():
+            job.status = Status.failed  # A cluster cannot be closed while it takes any for starting.
+        raise
+    finally:
+        await asyncio.sleep(0.01)
+        log.disabled = was_disabled
 
 
 def _check_keys(options: Mapping[str, Any], takers: list[Any], name: str) -> None:

@@ -10,7 +10,7 @@ from dhazard.engine.locations import Location
 from dhazard.job.loading import Job
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.sphere import positions_of
-from dhazard.sources.zones import ZonedBelt
+from dhazard.sources.zones.belts import ZonedBelt
 
 MODEL = "model.json"
 

@@ -55,10 +55,7 @@ class Layout:
     """Empty unless each branch is kept."""
 
     def chunks(self, group: str, variable: str) -> tuple[int, ...]:
-        dimensions, shape = (
-            self.groups[group].variables[variable].dimensions,
-            self.groups[group].shape(variable),
-        )
+        dimensions, shape = (self.groups[group].variables[variable].dimensions, self.groups[group].shape(variable))
         steps = self.block_shape | ({"branch": self.branch_chunks[0].stop} if self.branch_chunks else {})
         return tuple(min(steps.get(name, size), size) for name, size in zip(dimensions, shape, strict=True))
 

@@ -92,7 +92,7 @@ class Folder:
                     shutil.rmtree(folder)
 
     def for_zarr(self) -> Any:
-        return self.path
+        return self.path.resolve()  # xarray would drop "link/.." from the text, and so open another folder.
 
     @contextmanager
     def in_use(self, *, alone: bool = False) -> Iterator[None]:

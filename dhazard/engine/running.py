@@ -17,8 +17,8 @@ from dhazard.engine.clusters import ClusterLike
 from dhazard.engine.description import describe_model
 from dhazard.engine.graph import block_graph
 from dhazard.engine.layout import Layout, make_layout
-from dhazard.engine.ledger import Position, receipt_key
-from dhazard.engine.locations import PARTIAL, Folder, Location, locate
+from dhazard.engine.ledger import NOTHING_DONE, Ledger, Position, receipt_key
+from dhazard.engine.locations import Folder, Location, locate
 from dhazard.engine.planning import Plan, make_plan
 from dhazard.engine.schedulers import Executor, executor
 from dhazard.engine.status import survey
@@ -103,16 +103,18 @@ def run(
         raise InputError("--part: give I/N with I from 1 to N, and no --overwrite: the parts would undo each other.")
     with _explaining(location):
         check_destination(location, layout, overwrite)
-        stale = [key for key in location.sizes() if key.endswith(PARTIAL)]
-        blocks = _missing_blocks(location, layout, part, overwrite)
-        if blocks or not (store_attributes(location) or {}).get("complete"):
+        ledger = NOTHING_DONE if overwrite else survey(location)
+        blocks = _missing_blocks(ledger, location, layout, part)
+        if blocks or ledger.lost or not (store_attributes(location) or {}).get("complete"):
             with executor(*((workers, scheduler, cluster) if blocks else (1, None, None))) as execute:
                 if overwrite:
                     remove_store(location)
                 with location.in_use():
                     prepare_store(location, layout, describe_model(job))
                     _compute(job, layout, location, blocks, execute, progress or (lambda done, blocks: None))
-        done, tally = _finish(job, layout, location, stale)
+        done, tally = _finish(job, layout, location, ledger.leftovers)
+        if not part and done < layout.block_count:
+            raise RunError(f"{location.name}: all blocks were written, but only {done:,} can be seen from here.")
     doubts = tally.warnings() if done == layout.block_count else []
     for message in doubts:
         warnings.warn(message, HazardWarning, stacklevel=2)
@@ -127,15 +129,14 @@ def run(
 
 
 def _missing_blocks(
-    location: Location, layout: Layout, part: tuple[int, int] | None, overwrite: bool
+    ledger: Ledger, location: Location, layout: Layout, part: tuple[int, int] | None
 ) -> list[tuple[Position, Block]]:
-    ledger = survey(location, len(layout.site_shape))
-    if ledger.damaged and not overwrite:
+    if ledger.damaged:
         message = f"{location.name}: {len(ledger.damaged)} blocks have cut-off or missing chunks. They are done again."
         warnings.warn(message, HazardWarning, stacklevel=3)
     share, shares = part or (1, 1)
     own = list(layout.blocks())[(share - 1) % shares :: shares]
-    return [(position, block) for position, block in own if overwrite or position not in ledger.done]
+    return [(position, block) for position, block in own if position not in ledger.done]
 
 
 def _compute(
@@ -165,15 +166,19 @@ def store_block(plan: Plan, block: Block, destination: Destination) -> None:
             f"workers: one has dhazard {__version__}, not {destination.version}. Install the same everywhere."
         )
     location, shape = destination.location, destination.block_shape
-    position, sizes = tuple(span.start // step for span, step in zip(block, shape, strict=True)), {}
+    position, sizes = tuple(span.start // step for span, step in zip(block, shape, strict=True)), dict[str, int]()
 
-    def write(chunks: Iterator[tuple[str, bytes]]) -> None:
+    def check_store() -> None:
         if (attributes := store_attributes(location)) is None:
             raise InputError(
                 f"{location.name}: a worker cannot see this store. Choose an --out that all workers reach."
             )
         if fingerprint(attributes) != destination.fingerprint:
+            location.delete(list(sizes))  # They may lie over the new job's, which will now be seen to be missing.
             raise InputError(f"{location.name}: another run has replaced this store. Choose another --out.")
+
+    def write(chunks: Iterator[tuple[str, bytes]]) -> None:
+        check_store()
         for key, content in chunks:
             location.put(key, content)
             sizes[key] = len(content)
@@ -183,19 +188,20 @@ def store_block(plan: Plan, block: Block, destination: Destination) -> None:
         length = min(destination.branch_chunks[0].stop, plan.branch_weights.size)
         write(encode_chunks(branches_of(plan, integrated, branches), position, shape, (index, length)))
     write(encode_chunks(results := statistics_of(plan, integrated), position, shape))
+    check_store()
     location.put(receipt_key(position, sizes), receipt_of(plan, results))
 
 
-def _finish(job: Job, layout: Layout, location: Location, stale: list[str]) -> tuple[int, Tally]:
+def _finish(job: Job, layout: Layout, location: Location, leftovers: list[str]) -> tuple[int, Tally]:
     """Whichever run first sees every block done marks the store complete."""
-    done = survey(location, len(layout.site_shape)).done
+    done = survey(location).done
     if len(done) < layout.block_count:
         return len(done), Tally(job, [])
     with ThreadPoolExecutor(8) as pool:
         tally = Tally(job, filter(None, pool.map(location.get, done.values())))
     if not (store_attributes(location) or {}).get("complete"):
         update_attributes(location, {"complete": True, "warnings": [*job.warnings, *tally.warnings()]})
-        location.delete(stale)
+        location.delete(leftovers)
     return len(done), tally
 
 

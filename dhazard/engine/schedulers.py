@@ -5,6 +5,7 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -66,7 +67,7 @@ def _on_threads(threads: int, graph: Graph, keys: list[Any], count: Callable[[],
     wanted = set(keys)
     callbacks = [(None, None, None, lambda key, *_: count() if key in wanted else None, None)]
     # Leaving the pool waits for the tasks in hand, so that none writes after the run has stopped.
-    with dask.threaded.ContextAwareThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         dask.threaded.get(graph, keys, pool=pool, callbacks=callbacks)
 
 
@@ -98,7 +99,7 @@ def _on_cluster(client: "Client", patience: float, graph: Graph, keys: list[Any]
             count()
     except KilledWorker:
         raise RunError(
-            "cluster: several workers died on one block. Check their logs, and give them more memory."
+            "cluster: several workers died on one block. Check their logs, and give them more memory or time."
         ) from None
     except FutureCancelledError:
         raise RunError("cluster: the scheduler was lost, or the tasks were cancelled.") from None

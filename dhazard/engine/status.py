@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from dhazard.engine.layout import FORMAT_VERSION
-from dhazard.engine.ledger import Ledger, read_ledger
+from dhazard.engine.ledger import NOTHING_DONE, Ledger, read_ledger
 from dhazard.engine.locations import Location, locate
-from dhazard.engine.store import store_attributes
+from dhazard.engine.store import read_root, store_attributes
 from dhazard.findings import InputError
 
 
@@ -17,7 +17,7 @@ class Status:
     done: int
     blocks: int
     damaged: int
-    """Blocks that were done, but whose chunks have since been cut off or removed."""
+    """Blocks that have been cut off or removed since they were done, and missing files of labels or metadata."""
     complete: bool
 
 
@@ -25,9 +25,9 @@ def status(store: str | os.PathLike[str]) -> Status:
     """The blocks done so far. It may be asked while a run is going."""
     location = locate(store)
     attributes = readable_attributes(location)
-    ledger = survey(location, len(attributes["block_shape"]))
-    done, blocks = len(ledger.done), attributes["blocks"]
-    return Status(attributes["title"], done, blocks, len(ledger.damaged), attributes["complete"] and done == blocks)
+    ledger = survey(location)
+    done, blocks, damaged = len(ledger.done), attributes["blocks"], len(ledger.damaged) + len(ledger.lost)
+    return Status(attributes["title"], done, blocks, damaged, attributes["complete"] and done == blocks and not damaged)
 
 
 def readable_attributes(location: Location) -> dict[str, Any]:
@@ -41,10 +41,12 @@ def readable_attributes(location: Location) -> dict[str, Any]:
     return attributes
 
 
-def survey(location: Location, dimensions: int) -> Ledger:
+def survey(location: Location) -> Ledger:
     """A listing takes time, so it may see a new receipt but miss the chunks before it. Damage must show twice."""
-    ledger = read_ledger(location.sizes(), dimensions)
-    if ledger.damaged:
-        again = read_ledger(location.sizes(), dimensions)
-        ledger = Ledger(again.done, again.damaged & ledger.damaged)
+    if (root := read_root(location)) is None:
+        return NOTHING_DONE
+    ledger = read_ledger(location.sizes(), root)
+    if ledger.damaged or ledger.lost:
+        again = read_ledger(location.sizes(), root)
+        ledger = again._replace(damaged=again.damaged & ledger.damaged, lost=again.lost & ledger.lost)
     return ledger

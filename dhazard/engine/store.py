@@ -5,6 +5,7 @@ import json
 import reprlib
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,24 +20,32 @@ from dhazard.findings import InputError
 ROOT = "zarr.json"
 _IDENTITY = ("format_version", "job", "input_hashes", "block_shape")
 """The attributes on which a block's content depends, besides the version."""
+_DOOMED = "being_replaced"
 
 
-def store_attributes(location: Location) -> dict[str, Any] | None:
-    """The root's attributes, or None if this is not a store of ours."""
+def read_root(location: Location) -> dict[str, Any] | None:
+    """The root's metadata, or None if this is not a store of ours."""
     try:
-        attributes = json.loads(location.get(ROOT) or b"")["attributes"]
-        return attributes if {"format_version", "dhazard_version", "measures"} <= attributes.keys() else None
+        root = json.loads(location.get(ROOT) or b"")
+        return root if {"format_version", "dhazard_version", "measures"} <= root["attributes"].keys() else None
     except (ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
+def store_attributes(location: Location) -> dict[str, Any] | None:
+    return (root := read_root(location)) and root["attributes"]
+
+
 def fingerprint(attributes: dict[str, Any]) -> str:
-    identity = json.dumps([attributes.get(key) for key in (*_IDENTITY, "dhazard_version")], sort_keys=True)
+    identity = json.dumps([attributes.get(key) for key in (*_IDENTITY, "dhazard_version", _DOOMED)], sort_keys=True)
     return hashlib.sha256(identity.encode()).hexdigest()
 
 
-def check_destination(location: Location, layout: Layout, overwrite: bool) -> None:
-    """Refuse a place where anything would be lost or mixed that the user has not agreed to lose."""
+def check_destination(location: Location, layout: Layout, overwrite: bool, writing: bool = False) -> None:
+    """Refuse a place where anything would be lost or mixed that the user has not agreed to lose.
+
+    Another version's store passes if it is complete, and this run is not `writing` to it.
+    """
     if location.is_empty():
         return
     if (stored := store_attributes(location)) is None:
@@ -47,8 +56,10 @@ def check_destination(location: Location, layout: Layout, overwrite: bool) -> No
         if strangers := [key for key in location.sizes() if not _is_ours(key, stored) and key[0] != "."]:
             raise InputError(f"{location.name}: '{min(strangers)}' is no part of the store. Move it out first.")
         return
+    if _DOOMED in stored:
+        raise InputError(f"{location.name}: a run began to replace this store. If it has stopped, use --overwrite.")
     wanted = json.loads(json.dumps(layout.attributes))
-    keys = _IDENTITY if stored.get("complete") else (*_IDENTITY, "dhazard_version")
+    keys = _IDENTITY if stored.get("complete") and not writing else (*_IDENTITY, "dhazard_version")
     if changes := [change for key in keys for change in _changes(key, stored.get(key), wanted[key])]:
         changes = [change for change in changes if not change.startswith("block_shape")] or changes
         raise InputError(
@@ -77,10 +88,13 @@ def _changes(path: str, old: Any, new: Any) -> Iterator[str]:
 
 
 def remove_store(location: Location) -> None:
-    """The ledger goes first and the root last, so that a half-removed store is unfinished, and still ours."""
+    """The ledger goes first and the root last, so that a half-removed store is unfinished, and still ours.
+
+    Tasks of a stopped run may still be going on a cluster. Before all else, the store stops being theirs.
+    """
     if stored := store_attributes(location):
         with location.in_use(alone=True):
-            update_attributes(location, {"complete": False})
+            update_attributes(location, {"complete": False, _DOOMED: True})
             keys = [key for key in location.sizes() if _is_ours(key, stored) and key != ROOT]
             location.delete([key for key in keys if key.startswith(LEDGER)])
             location.delete([key for key in keys if not key.startswith(LEDGER)])
@@ -91,7 +105,7 @@ def prepare_store(location: Location, layout: Layout, model: bytes) -> None:
     """Write whatever is missing of the metadata and labels. Any number of runs of one job may do so at once."""
     objects = _metadata(layout) | {MODEL: model}
     location.put(ROOT, objects.pop(ROOT), replace=False)
-    check_destination(location, layout, overwrite=False)
+    check_destination(location, layout, overwrite=False, writing=True)
     present = location.sizes()
     for key, content in objects.items():
         if present.get(key) != len(content):
@@ -110,7 +124,7 @@ def _metadata(layout: Layout) -> dict[str, bytes]:
     from zarr.storage import MemoryStore
 
     objects: dict[str, Any] = {}
-    root = zarr.create_group(MemoryStore(objects), attributes=layout.attributes | {"complete": False})
+    root = zarr.create_group(MemoryStore(objects), zarr_format=3, attributes=layout.attributes | {"complete": False})
     for measure, group in layout.groups.items():
         _create_group(root.create_group(measure, attributes=group.attributes), group, layout)
     with warnings.catch_warnings():  # Zarr warns that this is outside its version 3; xarray warns without it.
@@ -120,14 +134,17 @@ def _metadata(layout: Layout) -> dict[str, bytes]:
 
 
 def _create_group(node: Any, group: Group, layout: Layout) -> None:
-    from zarr.codecs import BloscCodec, Crc32cCodec
+    from zarr.codecs import BloscCodec, BytesCodec, Crc32cCodec, ZstdCodec
 
+    # Tasks name and encode chunks without Zarr, so nothing here is left to its configurable defaults.
+    create = partial(node.create_array, chunk_key_encoding={"name": "default", "separator": "/"})
     for name, (dimensions, values, attributes) in group.coordinates.items():
-        node.create_array(
+        create(
             name,
             shape=values.shape,
             chunks=(min(len(values), 2**20), *values.shape[1:]),
             dtype=str if values.dtype == object else values.dtype,
+            compressors=(ZstdCodec(), Crc32cCodec()),
             dimension_names=dimensions,
             attributes=attributes,
             config={"write_empty_chunks": True},
@@ -139,12 +156,14 @@ def _create_group(node: Any, group: Group, layout: Layout) -> None:
             if key not in each.dimensions and each.dimensions[0] in dimensions
         ]
         is_flag = "flag_values" in attributes
-        node.create_array(
+        create(
             name,
             shape=group.shape(name),
             chunks=layout.chunks(node.basename, name),
             dtype=np.int8 if is_flag else np.float32,
             fill_value=NO_FLAG if is_flag else np.nan,
+            filters=(),
+            serializer=BytesCodec(endian="little"),
             compressors=(BloscCodec(**COMPRESSION, shuffle="shuffle"), Crc32cCodec()),
             dimension_names=dimensions,
             attributes=attributes

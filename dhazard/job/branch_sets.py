@@ -13,12 +13,9 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.findings import InputError, suggestion
 from dhazard.readers.documents import Inputs
-from dhazard.readers.settings import Number, Section, listed
+from dhazard.readers.settings import WEIGHT_TOLERANCE, Number, Section, listed
 from dhazard.sources.faults.forecast_file import MODELS
 from dhazard.sources.seismicity import Belt
-
-WEIGHT_TOLERANCE = 0.005
-"""Weights that sum to 1 this closely, as three of 0.333 do, are scaled to sum to it exactly."""
 
 BeltKey = tuple[str, str]
 """The names of a source and of one of its belts."""
@@ -33,7 +30,7 @@ class BranchSet:
     name: str
     vary: str
     values: tuple[Any, ...]
-    """Numbers, relations, or tuples of source names."""
+    """Numbers, relations, names of renewal models, or tuples of source names."""
     labels: tuple[float | str, ...]
     weights: Floats
     belts: tuple[BeltKey, ...]

@@ -85,7 +85,7 @@ def _check_sets(sets: Sequence[BranchSet]) -> None:
 
 def _has_effect(branch_set: BranchSet, belt: Belt, seismicity: Seismicity) -> bool:
     if branch_set.vary in ("immunity", "renewal"):
-        return getattr(belt, "immunity" if branch_set.vary == "immunity" else "forecast", None) is not None
+        return branch_set.vary in belt.switches
     if branch_set.vary == "weight2":
         return seismicity.is_directed and bool(seismicity.has_second.any())
     return seismicity.is_directed or branch_set.vary != "azimuth"

@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from dhazard.findings import InputError, suggestion
@@ -14,14 +13,14 @@ from dhazard.job.branch_sets import BranchSetSettings
 from dhazard.job.checks import check_belts, check_reach
 from dhazard.job.hazard import MOST_BRANCHES, HazardSettings, Levels, read_levels
 from dhazard.job.logic_tree import Branches, LogicTree
-from dhazard.job.sites import SiteList, Sites, SiteSettings
+from dhazard.job.sites import Sites, SiteSettings
 from dhazard.readers.documents import Document, Inputs, read_bytes
 from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Section, SectionType, parse_section, read_toml
 from dhazard.sources.faults.settings import FaultSettings
 from dhazard.sources.seismicity import Belt, SourceSettings
-from dhazard.sources.smoothed_settings import SmoothedSettings
-from dhazard.sources.zone_settings import ZoneSettings
+from dhazard.sources.smoothed.settings import SmoothedSettings
+from dhazard.sources.zones.settings import ZoneSettings
 
 SOURCE_KINDS: dict[str, type[SourceSettings]] = {
     "zones": ZoneSettings,
@@ -187,10 +186,3 @@ class _Loader:
                 "The mean stays exact."
             )
         return tree.listed()
-
-
-def at_site(job: Job, longitude: float, latitude: float) -> Job:
-    """The same job, for one site in place of its own."""
-    if not (abs(longitude) <= 360 and abs(latitude) <= 90):
-        raise InputError(f"site: ({longitude:g}, {latitude:g}) is not a longitude and a latitude. Check their order.")
-    return replace(job, sites=SiteList(np.array([longitude], float), np.array([latitude], float)))

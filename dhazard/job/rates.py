@@ -7,7 +7,7 @@ import numpy as np
 
 from dhazard.job.loading import Job, JobLike, load_model
 from dhazard.sources.seismicity import Variation
-from dhazard.sources.zones import ZonedBelt
+from dhazard.sources.zones.belts import ZonedBelt
 
 
 class Rate(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.kernels.compiling import compiled
+from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.sphere import arc_of_chord, chord_of_arc
 
 NEAR_FIELD = 4.0
@@ -42,6 +42,12 @@ class PolarGrid(NamedTuple):
     @property
     def sines(self) -> Floats:
         return np.linspace(0, 1, self.angles)
+
+
+@inlined
+def ring_of(chord: float, scale: tuple[float, float, int]) -> float:
+    """The position of a chord among the rings of a `PolarGrid.ring_scale`, short of the last."""
+    return min(max((math.sqrt(math.sqrt(chord + NEAR_FIELD)) - scale[0]) / scale[1], 0.0), scale[2] - 1.000001)
 
 
 def cancel_interpolation_bias(table: Floats) -> Floats:

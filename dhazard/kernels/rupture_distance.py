@@ -7,7 +7,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
+from dhazard.kernels.polar import PolarGrid, ring_of
 from dhazard.kernels.sphere import EARTH_RADIUS
 
 _MOST_POSITIONS = 400
@@ -83,11 +83,7 @@ def _add_weights(
                         ends = max(starts[piece], start), min(starts[piece + 1], start + own_length)
                         squared = min(squared, across[piece] + _gap(along[piece], ends[0], ends[1]))
                     if squared <= max_distance**2:
-                        chord = math.sqrt(squared) * (1 - squared / (24 * EARTH_RADIUS**2))
-                        ring = min(
-                            max((math.sqrt(math.sqrt(chord + NEAR_FIELD)) - rings[0]) / rings[1], 0.0),
-                            rings[2] - 1.000001,
-                        )
+                        ring = ring_of(math.sqrt(squared) * (1 - squared / (24 * EARTH_RADIUS**2)), rings)
                         weights[magnitude, site, int(ring)] += (1 - ring + int(ring)) / (rows * columns)
                         weights[magnitude, site, int(ring) + 1] += (ring - int(ring)) / (rows * columns)
 

@@ -7,7 +7,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
+from dhazard.kernels.polar import PolarGrid, ring_of
 from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc
 
 _GAUSS = 0.5 / math.sqrt(3)
@@ -94,7 +94,7 @@ def _add_point(
     chances: Floats,
     site: int,
 ) -> None:
-    ring = min(max((math.sqrt(math.sqrt(chord + NEAR_FIELD)) - rings[0]) / rings[1], 0.0), rings[2] - 1.000001)
+    ring = ring_of(chord, rings)
     angle = min(sine, 0.999999) * (angles - 1)
     outward, upward, cell = ring - int(ring), angle - int(angle), int(ring) * angles + int(angle)
     inner_low, inner_high = (

@@ -62,14 +62,7 @@ def zone_of(triangles: Floats, index: int) -> Single:
 
 @inlined
 def put(
-    triangles: Floats,
-    index: int,
-    a: Point,
-    b: Point,
-    c: Point,
-    mass: Single,
-    importance: Single,
-    zone: Single,
+    triangles: Floats, index: int, a: Point, b: Point, c: Point, mass: Single, importance: Single, zone: Single
 ) -> None:
     at = unsigned(index)
     triangles[0, at], triangles[1, at] = a

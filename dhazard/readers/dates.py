@@ -32,26 +32,39 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
 
     A row that cannot be read is a fault, and NaT. An unknown month or day counts as the first.
     """
-    if "date" in table or ("time" in table and "year" not in table):
+    if "date" in table or ("time" in table and ("year" not in table or _time_holds_dates(table))):
         columns = [table.texts(column, required=False) for column in ("date", "time") if column in table]
         texts = [" ".join(cells).strip() for cells in zip(*columns, strict=True)]
         day_first = _is_day_first(table, texts)
         parts = np.array([parse_time(text, day_first) for text in texts])
         for row in np.flatnonzero(np.isnan(parts[:, 0])).tolist():
             table.fault(row, f"the time is '{texts[row]}'. Write it as in 1976-07-28 or 1976-07-28 03:42:54.")
+        if "hour" in table and "time" not in table:
+            parts[:, 3] = np.where(parts[:, 3], parts[:, 3], _clock(table))
     else:
-        hour, minute, second = (
-            table.numbers(name, 0, top, default=0) for name, top in (("hour", 24), ("minute", 60), ("second", 61))
-        )
         month, day = table.numbers("month", 0, 12, default=0), table.numbers("day", 0, 31, default=0)
         year = table.numbers("year", -100_000, 9999, parse=lambda text, comma: parse_time(text.replace(",", "."))[0])
-        parts = np.column_stack([year, month, day, 3600 * hour + 60 * minute + second])
+        parts = np.column_stack([year, month, day, _clock(table)])
     times = _compose(*np.nan_to_num(parts).T)
     unread = np.isnan(parts).any(axis=1)
     for row in np.flatnonzero(np.isnat(times) & ~unread).tolist():
         table.fault(row, "there is no such date as {:g}-{:02g}-{:02g}. Correct it.".format(*parts[row]))
     times[unread] = np.datetime64("NaT", "s")
     return times
+
+
+def _time_holds_dates(table: Table) -> bool:
+    cells = list(filter(None, table.texts("time", required=False)))[:100]
+    return 2 * sum(parse_time(cell)[2] > 0 and parse_time(cell)[1] <= 31 for cell in cells) > len(cells)
+
+
+def _clock(table: Table) -> Floats:
+    """Seconds since midnight, from a column for each part, or else from one of clock times."""
+    if "time" in table and "hour" not in table:
+        return np.array([parse_time(f"2000-01-01 {cell}")[3] for cell in table.texts("time", required=False)])
+    limits = ("hour", 24), ("minute", 60), ("second", 61)
+    hour, minute, second = (table.numbers(name, 0, top, default=0) for name, top in limits)
+    return 3600 * hour + 60 * minute + second
 
 
 def parse_time(text: str, day_first: bool = True) -> Parts:

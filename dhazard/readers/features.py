@@ -41,6 +41,8 @@ class Layer(NamedTuple):
     features: list[Feature]
     system: str | None
     """The reference system that the file states."""
+    repeated: frozenset[str] = frozenset()
+    """Keys that several columns of a table have."""
 
 
 def read_features(document: Document, lines: bool) -> Layer:
@@ -101,7 +103,7 @@ def _shapefile(name: str, parts: dict[str, bytes]) -> Layer:
         raise InputError(f"{name}: the Shapefile lacks its {' and '.join(missing)}. Keep all its files together.")
     if not parts[".shp"].startswith(_SHAPEFILE) or 2 * int.from_bytes(parts[".shp"][24:28]) > len(parts[".shp"]):
         raise InputError(f"{name}: the Shapefile is damaged or cut off. Export it again.")
-    features, system = _through_gdal(name, {key: parts[key] for key in parts if key != ".cpg"}, None, "ISO-8859-1")
+    features, system, _ = _through_gdal(name, {key: parts[key] for key in parts if key != ".cpg"}, None, "ISO-8859-1")
     texts = dict.fromkeys(
         text for each in features for item in each["properties"].items() for text in item if isinstance(text, str)
     )
@@ -207,6 +209,7 @@ def _vertex_table(document: Document, lines: bool) -> Layer:
                 for shape, row in zip(shapes, rows, strict=True)
             ],
             None,
+            table.repeated,
         )
     key, features = next(key for key in ("id", "zone", "name") if key in table), dict[str, Feature]()
     points, name = table.coordinates().tolist(), ""
@@ -231,4 +234,4 @@ def _vertex_table(document: Document, lines: bool) -> Layer:
             "type": "MultiLineString" if lines else "Polygon",
             "coordinates": list(feature.pop("rings").values()),
         }
-    return Layer(list(features.values()), None)
+    return Layer(list(features.values()), None, table.repeated)

@@ -40,10 +40,7 @@ class GridSettings(Section):
     def axes(self, findings: Findings, place: str) -> tuple[Floats, Floats]:
         """Rising longitudes and latitudes. Across the date line, longitudes run on past 180."""
         axes = []
-        for start, span, end in (
-            (self.west, self.width, "east"),
-            (self.south, self.north - self.south, "north"),
-        ):
+        for start, span, end in ((self.west, self.width, "east"), (self.south, self.north - self.south, "north")):
             steps = math.floor(span / self.step + 0.01)
             if span / self.step - steps > 0.01:
                 span = steps * self.step

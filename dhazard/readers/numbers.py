@@ -15,7 +15,7 @@ _ANGLE = re.compile(
 def parse_number(text: str, decimal_comma: bool = False) -> float:
     """Also a decimal comma, a percent sign, full-width digits, and fractions such as 6¾. NaN for anything else."""
     if "," in text and (decimal_comma or not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text)):
-        text = text.replace(",", ".")  # Among commas, 1,234 may as well be a thousand.
+        text = text.replace(",", ".")  # Elsewhere, 1,234 may as well be a thousand.
     try:
         if text.isascii() and "_" not in text:
             return float(text[:-1]) / 100 if text.endswith("%") else float(text)

@@ -30,7 +30,7 @@ class Rows(NamedTuple):
     """Each with its line or row number."""
     unit: str
     """What a number counts: "line", or "sheet 'A', row"."""
-    decimal_comma: bool
+    semicolons: bool = False
 
 
 class NoHeader(InputError):
@@ -72,7 +72,7 @@ def _candidates(document: Document) -> Iterator[tuple[str | None, str, int, list
         for name, rows in sheets:
             unit = f"sheet '{name}', row"
             for at, cells in enumerate(rows[:_TITLE_LINES], 1):
-                yield name, unit, at, cells, partial(Rows, cells, enumerate(islice(rows, at, None), at + 1), unit, True)
+                yield name, unit, at, cells, partial(Rows, cells, enumerate(islice(rows, at, None), at + 1), unit)
         return
     lines = document.text.split("\n", _TITLE_LINES)
     # A title may hold the names of columns as words, so blanks are tried last.
@@ -98,7 +98,7 @@ def _delimited(name: str, lines: list[str], above: int, delimiter: str) -> Rows:
             raise InputError(f"{name}, line {above + reader.line_num}: {error}. Check the quotation marks.") from None
 
     rows = numbered()
-    return Rows(next(rows)[1], rows, "line", delimiter != ",")
+    return Rows(next(rows)[1], rows, "line", delimiter in ";；")
 
 
 def read_sheets(document: Document) -> list[Sheet] | None:

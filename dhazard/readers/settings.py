@@ -17,6 +17,9 @@ from dhazard.findings import InputError, suggestion
 from dhazard.readers.documents import Document
 from dhazard.readers.limits import check_limit
 
+WEIGHT_TOLERANCE = 0.005
+"""Weights that sum to 1 this closely, as three of 0.333 do, are scaled to sum to it exactly."""
+
 _QUOTED = re.compile(r"(\"{3}.*?\"{3}|'{3}.*?'{3}|\"(?:[^\"\\\n]|\\.)*\"|'[^'\n]*'|#[^\n]*)", re.DOTALL)
 _PLAIN_MARKS = str.maketrans("“”‘’【】−", "\"\"''[]-")
 

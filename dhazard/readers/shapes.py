@@ -29,7 +29,7 @@ def read_shapes(
     `system` is the reference system of a file that states none. Longitudes run on past 180 degrees where a shape
     crosses the date line. A faulty shape is added to `findings` and left empty.
     """
-    features, stated = read_features(document, lines)
+    features, stated, repeated = read_features(document, lines)
     if not features:
         raise InputError(f"{document.name}: there is no feature in it. Export the layer again.")
     check_limit("features in a file", len(features), document.name, "Merge some, or split the source.")
@@ -52,7 +52,8 @@ def read_shapes(
         label = properties[row].get("id")
         return f"feature {row + 1}" + (f" ('{label}')" if label else "")
 
-    table = Table(document.name, columns, len(features), describe, findings)
+    repeated = repeated.union(*map(_contradictions, features))
+    table = Table(document.name, columns, len(features), describe, findings, repeated=repeated)
     shapes = []
     for row, feature in enumerate(features):
         shape: BaseGeometry = shapely.Polygon()
@@ -75,12 +76,24 @@ def move_beside(shape: BaseGeometry, longitude: float) -> BaseGeometry:
     return shapely.transform(shape, lambda points: np.add(points, [360 * turns, 0])) if turns else shape
 
 
-def _properties(feature: dict[str, Any]) -> dict[str, str]:
+def _filled(feature: dict[str, Any]) -> list[tuple[str, str]]:
     given = feature.get("properties")
-    pairs = [("id", feature.get("id")), *(given.items() if isinstance(given, dict) else ())]
-    found = {column_key(key): str(value).strip() for key, value in pairs if isinstance(value, str | int | float)}
-    # Layers often call the id "zone" or "name", and have no other.
-    return found | {"id": label} if (label := found.get("id") or found.get("zone") or found.get("name")) else found
+    pairs = given.items() if isinstance(given, dict) else ()
+    return [(column_key(key), str(value).strip()) for key, value in pairs if isinstance(value, str | int | float)]
+
+
+def _contradictions(feature: dict[str, Any]) -> set[str]:
+    """Keys that two properties with different values both stand for, as do azimuth and 走向."""
+    found = dict(pairs := _filled(feature))
+    return {key for key, value in pairs if value and value != found[key]}
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, str]:
+    found, own = dict(_filled(feature)), feature.get("id")
+    own = str(own).strip() if isinstance(own, str | int | float) else ""
+    # Layers often call the id "zone" or "name". A feature's own id, if it is a number, may only count the rows.
+    labels = found.get("id"), own.isdecimal() and found.get("zone"), own, found.get("zone"), found.get("name")
+    return found | {"id": label} if (label := next(filter(None, labels), "")) else found
 
 
 def _shape(geometry: Any, lines: bool, path_of: Callable[[Any], Floats]) -> BaseGeometry:

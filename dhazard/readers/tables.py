@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -172,6 +173,14 @@ def _loose(name: str) -> object:
     return plain(name) if math.isnan(number) else number
 
 
+def _has_decimal_commas(cells: list[list[str]], semicolons: bool) -> bool:
+    """Whether 6,150 is 6.15: if another cell can only be read so, or between semicolons if none has a point."""
+    text = "\n".join(chain.from_iterable(cells))
+    if re.search(r"(?m)^[-+]?(0,\d+|\d{4,},\d+|\d+,(\d\d?|\d{4,}))$", text):
+        return True
+    return semicolons and not re.search(r"(?m)^[-+]?\d+\.\d+$", text)
+
+
 def table_of(name: str, rows: Rows, findings: Findings) -> Table:
     keys = [column_key(header) for header in rows.header]
     width = max(index for index, key in enumerate(keys) if key) + 1
@@ -202,7 +211,7 @@ def table_of(name: str, rows: Rows, findings: Findings) -> Table:
         len(kept),
         lambda row: f"{rows.unit} {numbers[row]}",
         findings,
-        rows.decimal_comma,
+        _has_decimal_commas(kept[:2000], rows.semicolons),
         dict(zip(keys, rows.header, strict=True)),
         frozenset(key for key, count in Counter(keys).items() if count > 1),
     )

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.catalog import Catalog, Recurrence
-from dhazard.catalog.completeness import SLACK, Completeness, Periods
+from dhazard.catalog.completeness import SLACK, Completeness, Periods, end_of
 from dhazard.catalog.magnitudes import GutenbergRichter
 from dhazard.catalog.stepp import CLASS_WIDTH
 from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def plot_catalog(catalog: Catalog, completeness: Periods = (), end: float | None = None, title: str = "") -> "Figure":
     """Epicentres, magnitude against time with the completeness periods, Stepp's plot, and the strain released."""
     year = catalog.year
-    end = math.floor(year.max()) + 1 if end is None else end
+    end = end_of(catalog) if end is None else end
     figure = new_figure(13, 9, title)
     (places, times), (steadiness, strain) = figure.subplots(2, 2)
     frame = MapFrame(xr.Dataset(coords={"lon": ("site", catalog.longitude), "lat": ("site", catalog.latitude)}))

@@ -1,21 +1,22 @@
 """Compare two hazard models: two stores, or two values of a branch set in one."""
 
+import os
+
 import numpy as np
 import xarray as xr
 
 from dhazard.findings import InputError, suggestion
-from dhazard.results.opening import maps_at, open_results, pick_measure, pick_statistic
-from dhazard.results.overlays import PathLike
+from dhazard.results.opening import Results, maps_at, open_results, pick_measure, pick_statistic
 from dhazard.results.standard import probabilities
 
 
 def compare(
-    first: PathLike,
-    second: PathLike | None = None,
+    first: Results,
+    second: Results | None = None,
     *,
     branch_set: str | None = None,
     measure: str | None = None,
-    poe: float | None = None,
+    poe: float | str | None = None,
     stat: str = "mean",
 ) -> xr.Dataset:
     """One map of two models, lazily: by default that of the first measure and poe of `first`.
@@ -23,7 +24,8 @@ def compare(
     Give two stores on the same sites and levels; or one that kept its branches, and a `branch_set` with two values,
     each of which then stands for the weighted mean of its branches.
 
-    `hazard_map` and `hazard_curve` run along `model`. `difference` is the second map less the first.
+    `hazard_map` and `hazard_curve` run along `model`. `difference` is the second map less the first. In
+    that, a map that is below the levels, as `map_flag` tells, counts as on the lowest one.
     """
     if (second is None) == (branch_set is None):
         raise InputError("compare: there are not two models. Give a second store, or --set, but not both.")
@@ -33,9 +35,10 @@ def compare(
         models = _by_value(dataset, str(branch_set), stat)
     else:
         other = pick_measure(open_results(second), dataset.attrs["measure"])
-        _check_alike(dataset, other, str(second))
+        paths = ["in memory" if isinstance(each, xr.DataTree) else os.fspath(each) for each in (first, second)]
+        _check_alike(dataset, other, paths[1])
         titles = [each.attrs["title"] for each in (dataset, other)]
-        names = titles if all(titles) and titles[0] != titles[1] else [f"1: {first}", f"2: {second}"]
+        names = titles if all(titles) and titles[0] != titles[1] else [f"1: {paths[0]}", f"2: {paths[1]}"]
         models = {name: pick_statistic(each, stat) for name, each in zip(names, (dataset, other), strict=True)}
     poe = float(dataset["poe"][0]) if poe is None else probabilities([poe], dataset.attrs["years"])[0]
     parts = [
@@ -48,7 +51,8 @@ def compare(
     both = xr.concat(parts, "model", coords="minimal", compat="override", join="override").assign_coords(
         model=list(models)
     )
-    difference = both["hazard_map"].isel(model=1, drop=True) - both["hazard_map"].isel(model=0, drop=True)
+    values = both["hazard_map"].clip(min=float(both["level"][0]))
+    difference = values.isel(model=1, drop=True) - values.isel(model=0, drop=True)
     title = results.attrs["title"] if second is None else ""
     return both.assign(difference=difference.assign_attrs(units=both["hazard_map"].attrs["units"])).assign_attrs(
         title=title

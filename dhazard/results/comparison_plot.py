@@ -1,7 +1,7 @@
 """Draw a comparison of two models."""
 
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -11,7 +11,7 @@ from dhazard.results.curve_plot import dress_curve_axes
 from dhazard.results.figures import COLOURS, drawing
 from dhazard.results.map_frame import MapFrame, thinned
 from dhazard.results.opening import nearest_site
-from dhazard.results.overlays import Overlays, PathLike
+from dhazard.results.overlays import Overlays
 from dhazard.results.wording import chance_text, measure_text
 
 if TYPE_CHECKING:
@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 
 
 @drawing
-def plot_comparison(
-    result: xr.Dataset, *, zones: PathLike | None = None, faults: PathLike | None = None, places: PathLike | None = None
-) -> "Figure":
+def plot_comparison(result: xr.Dataset, *, zones: Any = None, faults: Any = None, places: Any = None) -> "Figure":
     """Draw what `compare` returns: both maps and their difference, and the curves at the first few `places`."""
     maps, overlays = (
         thinned(result[["hazard_map", "difference"]]).compute(),
@@ -58,11 +56,7 @@ def plot_comparison(
     for (place, site), colour in zip(sites[:4], COLOURS, strict=False):
         for values, side, dashes in zip(site["hazard_curve"].to_numpy(), short_names, ("-", "--"), strict=True):
             curves.plot(
-                site["level"],
-                np.where(values > 0, values, np.nan),
-                dashes,
-                color=colour,
-                label=f"{place}, {side}",
+                site["level"], np.where(values > 0, values, np.nan), dashes, color=colour, label=f"{place}, {side}"
             )
     dress_curve_axes(curves, result)
     return figure

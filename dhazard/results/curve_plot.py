@@ -11,9 +11,10 @@ from dhazard.arrays import Floats
 from dhazard.findings import InputError
 from dhazard.kernels.maps import target_rates
 from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
-from dhazard.results.opening import nearest_site
-from dhazard.results.overlays import Overlays, PathLike
+from dhazard.results.opening import Results, nearest_site
+from dhazard.results.overlays import Overlays
 from dhazard.results.selection import select_maps
+from dhazard.results.standard import Poes
 from dhazard.results.wording import chance_text, measure_text, position_text
 
 if TYPE_CHECKING:
@@ -25,12 +26,12 @@ _LOWEST_RATE = 1e-6
 
 @drawing
 def plot_curves(
-    store: PathLike,
+    store: Results,
     sites: Sequence[tuple[float, float]] = (),
     *,
-    places: PathLike | None = None,
+    places: Any = None,
     measures: Sequence[str] = (),
-    poes: Sequence[float | str] = (),
+    poes: Poes = (),
     spectra: bool = False,
 ) -> "Figure":
     """Mean curves, in a band from the lowest quantile to the highest; or with `spectra` uniform hazard spectra.

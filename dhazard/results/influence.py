@@ -9,10 +9,10 @@ import xarray as xr
 
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
-from dhazard.findings import HazardWarning, InputError, suggestion
-from dhazard.job.loading import JobLike, at_site, load_job, load_model
-from dhazard.results.standard import probabilities
-from dhazard.results.wording import chance_text, measure_text
+from dhazard.findings import HazardWarning, InputError
+from dhazard.job.loading import JobLike, load_job, load_model
+from dhazard.results.narrowing import at_site, one_mean_map
+from dhazard.results.wording import below_the_levels, chance_text, measure_text
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -24,7 +24,7 @@ def sensitivity(
     lon: float | None = None,
     lat: float | None = None,
     measure: str | None = None,
-    poe: float | None = None,
+    poe: float | str | None = None,
     workers: int | None = None,
     scheduler: "str | Client | None" = None,
 ) -> xr.Dataset:
@@ -35,7 +35,7 @@ def sensitivity(
 
     mean: the map of the whole tree's mean hazard.
     conditional: the map for each `case`, whose coordinates are `case_set` and `case_value`.
-    swing: for each `set`, its highest conditional map less its lowest.
+    swing: for each `set`, its highest conditional map less its lowest. One below the levels counts as the lowest level.
     leading: the index of the set with the largest swing; NaN where none has any.
     """
     job = load_job(job) if lon is None else load_model(job)
@@ -45,15 +45,9 @@ def sensitivity(
         raise InputError("site: one coordinate is missing. Give both --lon and --lat.")
     if lon is not None and lat is not None:
         job = at_site(job, lon, lat)
-    by_name = {levels.name: levels for levels in job.levels}
-    measure, poe = measure or job.levels[0].name, job.hazard.poes[0] if poe is None else poe
-    if measure not in by_name:
-        raise InputError(f"--measure: the job has no '{measure}'. {suggestion(measure, by_name)}")
-    (poe,) = probabilities([poe], job.hazard.years)
-    settings = job.hazard.model_copy(update={"poes": [poe], "quantiles": []})
-    cases = replace(
-        job, levels=(by_name[measure],), hazard=settings, branches=job.tree.conditional(), keep_branches=True
-    )
+    job = one_mean_map(job, measure, poe)
+    measure, poe, lowest = job.levels[0].name, job.hazard.poes[0], job.levels[0].values[0]
+    cases = replace(job, branches=job.tree.conditional(), keep_branches=True)
     maps = hazard(cases)[measure].to_dataset()[["hazard_map", "branch_map"]].isel(poe=0, stat=0, drop=True)
     maps = compute(maps.drop_vars([name for name in maps.coords if "branch" in maps[name].dims]), workers, scheduler)
 
@@ -68,7 +62,12 @@ def sensitivity(
             ),
         )
     )
-    own = [conditional.isel(case=(conditional["case_set"] == each.name).to_numpy()) for each in job.tree.sets]
+    if count := int(((conditional == 0).any("case") & (conditional > 0).any("case")).sum()):
+        warnings.warn(below_the_levels(measure, count, "a branch"), HazardWarning, stacklevel=2)
+    own = [
+        conditional.clip(min=lowest).isel(case=(conditional["case_set"] == each.name).to_numpy())
+        for each in job.tree.sets
+    ]
     swing = xr.concat([each.max("case", skipna=False) - each.min("case", skipna=False) for each in own], "set")
     if count := int((conditional.isnull().any("case") & conditional.notnull().any("case")).sum()):
         message = f"hazard.levels.{measure}: at {count:,} sites a branch is above the highest level. Add higher levels."

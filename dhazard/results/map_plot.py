@@ -12,9 +12,10 @@ from dhazard.kernels.maps import ABOVE
 from dhazard.results.colour_scales import add_scale, classed, even_edges, hazard_edges
 from dhazard.results.figures import drawing
 from dhazard.results.map_frame import MapFrame, thinned
-from dhazard.results.overlays import Overlays, PathLike, add_legend
+from dhazard.results.opening import Results
+from dhazard.results.overlays import Overlays, add_legend
 from dhazard.results.selection import select_maps
-from dhazard.results.standard import zonation_classes
+from dhazard.results.standard import Poes, zonation_classes, zoned
 from dhazard.results.wording import chance_text, measure_text, statistic_text
 
 if TYPE_CHECKING:
@@ -27,31 +28,35 @@ _MOST_PANELS = 12
 
 @drawing
 def plot_maps(
-    store: PathLike,
+    store: Results,
     *,
     kind: str = "map",
     measures: Sequence[str] = (),
-    poes: Sequence[float | str] = (),
+    poes: Poes = (),
     stat: str = "mean",
     site_class: str | None = None,
     site_factors: Any = None,
     classes: Any = None,
     sources: bool = True,
-    zones: PathLike | None = None,
-    faults: PathLike | None = None,
-    borders: PathLike | None = None,
-    epicentres: PathLike | None = None,
-    places: PathLike | None = None,
+    zones: Any = None,
+    faults: Any = None,
+    borders: Any = None,
+    epicentres: Any = None,
+    places: Any = None,
 ) -> "Figure":
     """A figure with a map for each measure and probability that `select_maps` picks; at most 12.
 
     kind: "map"; "zonation", in degrees of intensity and the standard's PGA classes, or in the table `classes`; or
         "uncertainty", from the lowest stored quantile to the highest.
-    sources: whether to outline the model's own zones and faults, unless `zones` or `faults` replace them.
+    sources: whether to outline a store's own zones and faults, unless `zones` or `faults` replace them.
     zones, faults, borders: GIS files to draw. epicentres: a catalogue. places: a table of name, lon and lat.
     """
     if kind not in KINDS:
         raise InputError(f"--kind: '{kind}' is unknown. {suggestion(kind, (*KINDS, 'curves', 'spectra'))}")
+    if classes is not None and kind != "zonation":
+        raise InputError("--classes: they apply to a zonation only. Give --kind zonation too.")
+    if stat != "mean" and kind == "uncertainty":
+        raise InputError("--stat: the uncertainty spans all stored quantiles. Leave it out.")
     picked = select_maps(
         store,
         measures=measures,
@@ -60,13 +65,14 @@ def plot_maps(
         site_class=site_class,
         site_factors=site_factors,
     )
-    if kind == "zonation" and not measures and classes is None:
-        picked = {name: picked[name] for name in picked if name in ("PGA", "intensity")} or picked
+    if kind == "zonation" and not measures:
+        picked = zoned(picked, classes)
     rows = [thinned(each[["hazard_map", "map_flag"]]) for each in picked.values()]
     rows = rows[: max(_MOST_PANELS // rows[0].sizes["poe"], 1)] if not measures else rows
     if (count := len(rows) * rows[0].sizes["poe"]) > _MOST_PANELS:
         raise InputError(f"plot: {count} maps are too many for one picture. Pick some with --measure or --poe.")
-    overlays = Overlays.read(zones, faults, borders, epicentres, places, store if sources else None)
+    model = store if sources and not isinstance(store, xr.DataTree) else None
+    overlays = Overlays.read(zones, faults, borders, epicentres, places, model)
     frame, left_out = (
         MapFrame(rows[0]),
         f" (the first {len(rows)} of {len(picked)} measures)" * (len(rows) < len(picked)),
@@ -77,13 +83,7 @@ def plot_maps(
         if kind == "uncertainty":
             _draw_spread(figure, frame, own_panels, row)
         else:
-            _draw_values(
-                figure,
-                frame,
-                own_panels,
-                row,
-                zonation_classes(row.attrs["measure"], classes) if kind == "zonation" else None,
-            )
+            _draw_values(figure, frame, own_panels, row, zonation_classes(row, classes) if kind == "zonation" else None)
         extras = [statistic_text(stat)] * (stat != "mean") + [f"site class {site_class}"] * bool(site_class)
         for axes, poe in zip(own_panels, row["poe"].to_numpy(), strict=True):
             axes.set_title(

@@ -13,13 +13,21 @@ from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
 from dhazard.kernels.sphere import great_circle_distance
 
+Results = str | os.PathLike[str] | xr.DataTree
+"""A store, or what `hazard` or `open_results` returned."""
 
-def open_results(store: str | os.PathLike[str]) -> xr.DataTree:
-    """A store as a lazy tree with one dataset for each measure: `open_results(path)["PGA"]["hazard_map"]`."""
+
+def open_results(store: Results) -> xr.DataTree:
+    """A store as a lazy tree with one dataset for each measure: `open_results(path)["PGA"]["hazard_map"]`.
+
+    Values are read when they are used. If the store is replaced before that, they are the new run's: open it again.
+    """
+    if isinstance(store, xr.DataTree):
+        return store
     location, state = locate(store), status(store)
     if state.damaged:
         raise InputError(
-            f"{location.name}: {state.damaged} blocks have chunks that are cut off or missing. "
+            f"{location.name}: {state.damaged} blocks or files of labels are cut off or missing. "
             "Run the job on this store again: it mends them."
         )
     if not state.complete:

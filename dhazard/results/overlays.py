@@ -2,8 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -21,8 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PathLike = str | os.PathLike[str]
-
 _LINE_STYLES = {"borders": ("0.45", 0.9), "faults": ("#2166ac", 0.6), "source zones": ("0.15", 0.5)}
 
 
@@ -36,12 +33,12 @@ class Overlays:
     @classmethod
     def read(
         cls,
-        zones: PathLike | None = None,
-        faults: PathLike | None = None,
-        borders: PathLike | None = None,
-        epicentres: PathLike | None = None,
-        places: PathLike | None = None,
-        store: PathLike | None = None,
+        zones: Any = None,
+        faults: Any = None,
+        borders: Any = None,
+        epicentres: Any = None,
+        places: Any = None,
+        store: str | os.PathLike[str] | None = None,
     ) -> "Overlays":
         """With a `store`, its model's zones and faults stand in for those that are not given."""
         inputs, lines, named = Inputs(), {}, None
@@ -51,10 +48,10 @@ class Overlays:
                 lines[label] = outline_points([shapely.LineString(line) for line in model[key]])
         for label, path in zip(_LINE_STYLES, (borders, faults, zones), strict=True):
             if path is not None:
-                _, shapes = read_shapes(inputs.open(Path(path), label), inputs.findings, lines=True)
+                _, shapes = read_shapes(inputs.open(path, label), inputs.findings, lines=True)
                 lines[label] = outline_points([shape for shape in shapes if shape])
         if places is not None:
-            table = read_table(inputs.open(Path(places), "places"), inputs.findings, ["name", "lon", "lat"])
+            table = read_table(inputs.open(places, "places"), inputs.findings, ["name", "lon", "lat"])
             named = (table.texts("name"), *table.positions())
         inputs.findings.raise_faults()
         return cls(lines, None if epicentres is None else read_catalog(epicentres), named)

@@ -1,7 +1,5 @@
 """The rates of a smoothed source, cell by cell."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import xarray as xr
 
@@ -10,13 +8,7 @@ from dhazard.engine.labels import site_coordinates
 from dhazard.findings import InputError, suggestion
 from dhazard.job.loading import JobLike, load_model
 from dhazard.job.sites import SiteGrid
-from dhazard.results.colour_scales import add_scale, classed, hazard_edges
-from dhazard.results.figures import drawing
-from dhazard.results.map_frame import MapFrame, thinned
-from dhazard.sources.smoothed import GriddedBelt
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dhazard.sources.smoothed.belts import GriddedBelt
 
 
 def rate_grid(job: JobLike, source: str | None = None) -> xr.DataArray:
@@ -53,18 +45,3 @@ def rate_grid(job: JobLike, source: str | None = None) -> xr.DataArray:
     return total.rename("annual_rate").assign_attrs(
         long_name="earthquakes a year in the cell", units="year-1", source=source
     )
-
-
-@drawing
-def plot_rate_grid(rates: xr.DataArray) -> "Figure":
-    """A map of what `rate_grid` returns, summed over magnitudes."""
-    total = thinned(rates.sum("magnitude"))
-    frame = MapFrame(total)
-    figure, panels = frame.figure(1, 1, f"Source '{rates.attrs['source']}'")
-    edges = hazard_edges(total.to_numpy(), linear=False)
-    image = frame.field(panels[0, 0], total.to_numpy(), **classed(edges, "YlGnBu"))
-    panels[0, 0].set_title(
-        f"M {float(rates['mlow'].min()):g} to {float(rates['mhigh'].max()):g}: {float(rates.sum()):.3g} a year in all"
-    )
-    add_scale(figure, image, panels[0], "Earthquakes a year in the cell", "min")
-    return figure

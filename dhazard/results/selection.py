@@ -6,16 +6,16 @@ from typing import Any
 import xarray as xr
 
 from dhazard.findings import InputError
-from dhazard.results.opening import maps_at, open_results, pick_measure, pick_statistic
-from dhazard.results.overlays import PathLike
-from dhazard.results.standard import probabilities, site_adjustment
+from dhazard.readers.settings import listed
+from dhazard.results.opening import Results, maps_at, open_results, pick_measure, pick_statistic
+from dhazard.results.standard import Poes, probabilities, site_adjustment
 
 
 def select_maps(
-    store: PathLike,
+    store: Results,
     *,
     measures: Sequence[str] = (),
-    poes: Sequence[float | str] = (),
+    poes: Poes = (),
     stat: str | None = None,
     site_class: str | None = None,
     site_factors: Any = None,
@@ -28,18 +28,19 @@ def select_maps(
     site_class: "I0", "I1", "II", "III" or "IV". The PGA maps, taken as those of class II, are multiplied by its
         factor from GB 18306-2015 or from the table `site_factors`. Other measures and the curves are then left out.
     """
-    results, chosen = open_results(store), {}
+    results, measures, chosen = open_results(store), listed(measures), {}
+    adjust = site_adjustment(site_class, site_factors)
     if site_class and set(measures) - {"PGA"}:
         raise InputError("--site-class: the factor applies to PGA only. Leave out the other measures.")
     for name in ["PGA"] if site_class else measures or results.attrs["measures"]:
         dataset = pick_measure(results, name)
         dataset = pick_statistic(dataset, stat, keep=True) if stat else dataset
         maps = maps_at(dataset, probabilities(poes, dataset.attrs["years"]))
-        if site_class:
-            adjusted = xr.apply_ufunc(
-                site_adjustment(site_class, site_factors), maps["hazard_map"], dask="parallelized", keep_attrs=True
-            )
-            chosen[name] = maps.assign(hazard_map=adjusted).assign_attrs(site_class=site_class)
+        lowest = dataset["level"].to_numpy()[:1]
+        if adjust:
+            adjusted = xr.apply_ufunc(adjust, maps["hazard_map"], dask="parallelized", keep_attrs=True)
+            maps, lowest = maps.assign(hazard_map=adjusted).assign_attrs(site_class=site_class), adjust(lowest)
         else:
-            chosen[name] = maps.assign(hazard_curve=dataset["hazard_curve"])
+            maps = maps.assign(hazard_curve=dataset["hazard_curve"])
+        chosen[name] = maps.assign_attrs(lowest_level=float(lowest[0]))
     return chosen

@@ -12,7 +12,7 @@ from dhazard.readers.documents import Inputs
 from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
 from dhazard.sources.immunity_curves import PAPER_TABLE, read_curves
 from dhazard.sources.immunity_estimate import FARTHEST, LONGEST, ImmunityEstimate
-from dhazard.sources.zones import ZonedBelt
+from dhazard.sources.zones.belts import ZonedBelt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

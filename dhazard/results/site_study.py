@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -10,11 +9,12 @@ import xarray as xr
 from dhazard.arrays import Floats
 from dhazard.engine.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
 from dhazard.engine.lazy import hazard
-from dhazard.findings import HazardWarning, InputError, suggestion
+from dhazard.findings import HazardWarning, InputError
 from dhazard.job.hazard import Levels
-from dhazard.job.loading import Job, JobLike, at_site, load_model
+from dhazard.job.loading import Job, JobLike, load_model
 from dhazard.kernels.maps import ABOVE, target_rates
-from dhazard.results.standard import LEVELS, probabilities
+from dhazard.results.narrowing import at_site, narrowed
+from dhazard.results.standard import LEVELS, Poes
 from dhazard.results.wording import chance_text
 
 EPSILON_NAMES = [
@@ -29,7 +29,7 @@ def site_study(
     lon: float,
     lat: float,
     *,
-    poes: Sequence[float | str] = (),
+    poes: Poes = (),
     motions: Sequence[float] = (),
     measures: Sequence[str] = (),
     magnitude_width: float = 0.5,
@@ -45,15 +45,12 @@ def site_study(
     epsilon; and the `mean_` and `modal_` earthquake. It also holds the `hazard_curve`. A value beyond the job's levels
     is 0 or NaN as on a map, and is not disaggregated.
     """
-    job = at_site(narrowed(load_model(job), measures), lon, lat)
+    job = at_site(narrowed(load_model(job), measures, poes or list(LEVELS)), lon, lat)
     if not (magnitude_width >= 0.01 and distance_width >= 1):
         raise InputError("site: a bin is too narrow. Give at least 0.01 in magnitude, and 1 km.")
     if motions and (poes or len(job.levels) > 1 or not min(motions) > 0):
         raise InputError("--motion: give positive levels of one --measure, and no --poe.")
-    job = replace(
-        job, hazard=job.hazard.model_copy(update={"poes": probabilities(poes or list(LEVELS), job.hazard.years)})
-    )
-    results = hazard(replace(job, keep_branches=False)).compute(scheduler="synchronous")
+    results = hazard(job).compute(scheduler="synchronous")
     curves = {levels.name: results[levels.name].to_dataset().isel(site=0) for levels in job.levels}
     values = {
         name: np.array(motions, float) if motions else each["hazard_map"][0].to_numpy() for name, each in curves.items()
@@ -71,14 +68,6 @@ def site_study(
         )
         for levels in job.levels
     }
-
-
-def narrowed(job: Job, measures: Sequence[str]) -> Job:
-    """The job for some of its measures; with none named, for all."""
-    by_name = {levels.name: levels for levels in job.levels}
-    for name in set(measures) - by_name.keys():
-        raise InputError(f"--measure: the job has no '{name}'. {suggestion(name, by_name)}")
-    return replace(job, levels=tuple(by_name[name] for name in dict.fromkeys(measures) or by_name))
 
 
 def _dataset(

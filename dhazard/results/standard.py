@@ -1,27 +1,32 @@
 """GB 18306-2015: its probability levels, classes and site factors. The last two are tables that users can replace."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.findings import InputError, suggestion
+from dhazard.kernels.maps import BELOW
 from dhazard.readers.columns import column_key
 from dhazard.readers.documents import Inputs
+from dhazard.readers.settings import listed
 from dhazard.readers.tables import read_table
+
+Poes = float | str | Sequence[float | str]
 
 LEVELS = {"frequent": (0.63, 50), "basic": (0.1, 50), "rare": (0.02, 50), "very-rare": (1e-4, 1)}
 """Each a probability and its years."""
 _DEGREES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
-def probabilities(poes: Sequence[float | str], years: float) -> list[float]:
+def probabilities(poes: Poes, years: float) -> list[float]:
     """Probabilities in `years`, from fractions or the names of the four levels."""
     found = []
-    for poe in poes:
+    for poe in listed(poes):
         if poe in LEVELS:
             chance, span = LEVELS[str(poe)]
             found.append(chance if span == years else -math.expm1(math.log1p(-chance) * years / span))
@@ -37,10 +42,24 @@ def probabilities(poes: Sequence[float | str], years: float) -> list[float]:
     return list(dict.fromkeys(found))
 
 
-def zonation_classes(measure: str, table: Any = None) -> tuple[list[str], Floats]:
-    """Names, and the lower edge of each class but the first."""
+def zoned(picked: Mapping[str, xr.Dataset], table: Any) -> dict[str, xr.Dataset]:
+    """The measures that have classes; or if none has, all, for `zonation_classes` to refuse."""
+    return {name: picked[name] for name in picked if table is not None or name in ("PGA", "intensity")} or dict(picked)
+
+
+def zonation_classes(maps: xr.Dataset, table: Any = None) -> tuple[list[str], Floats]:
+    """Names, and the lower edge of each class but the first. Classes that the levels cannot tell apart are joined."""
+    names, edges = _classes(maps.attrs["measure"], table)
+    if (first := int(np.searchsorted(edges, maps.attrs["lowest_level"]))) and not (maps["map_flag"] == BELOW).any():
+        first = 0
+    if first == len(names):
+        raise InputError(f"{maps.attrs['measure']}: the lowest level is in the highest class. Run with lower levels.")
+    return [f"below {names[first]}", *names[first:]], edges[first:]
+
+
+def _classes(measure: str, table: Any) -> tuple[Sequence[str], Floats]:
     if table is None and measure == "intensity":
-        return [f"below {_DEGREES[5]}", *_DEGREES[5:]], np.arange(5.5, 12)
+        return _DEGREES[5:], np.arange(5.5, 12)
     if table is None and measure != "PGA":
         raise InputError(f"--classes: the standard has none for {measure}. Give a table with class and lower.")
     inputs = Inputs()
@@ -50,11 +69,15 @@ def zonation_classes(measure: str, table: Any = None) -> tuple[list[str], Floats
     inputs.findings.raise_faults()
     if (np.diff(edges) <= 0).any():
         raise InputError(f"{rows.name}: the lower edges do not rise. List the classes from low to high.")
-    return [f"below {names[0]}", *names], edges
+    return names, edges
 
 
-def site_adjustment(site_class: str, table: Any = None) -> Callable[[Floats], Floats]:
+def site_adjustment(site_class: str | None, table: Any = None) -> Callable[[Floats], Floats] | None:
     """From the PGA of class II to that of `site_class`. The factor is linear between the rows, and level beyond."""
+    if not site_class:
+        if table is not None:
+            raise InputError("--site-factors: there is no class to apply them to. Give --site-class too.")
+        return None
     inputs = Inputs()
     source = Path(__file__).with_name("gb18306-site-factors.csv") if table is None else table
     rows = read_table(inputs.open(source, "--site-factors"), inputs.findings, ["pga"])

@@ -29,3 +29,10 @@ def longitude_text(longitude: float) -> str:
 
 def latitude_text(latitude: float) -> str:
     return f"{abs(latitude):.6g}°{'' if latitude == 0 else 'N' if latitude > 0 else 'S'}"
+
+
+def below_the_levels(measure: str, sites: int, what: str) -> str:
+    return (
+        f"hazard.levels.{measure}: at {sites:,} sites {what} is below the lowest level, and counts as on it. "
+        "The difference is larger there than it seems. Add lower levels."
+    )

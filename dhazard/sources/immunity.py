@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
 from dhazard.catalog import Catalog
-from dhazard.catalog.reading import load_catalog
+from dhazard.catalog.reading import load_catalog, warn_of_repeats
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section
@@ -47,9 +47,7 @@ class ImmunitySettings(Section):
     renormalize: bool = False
     convert: dict[str, list[Number]] = Field({})
 
-    def load(
-        self, outlines: Sequence[BaseGeometry], zone_mmax: Floats, years: float, inputs: Inputs, place: str
-    ) -> Immunity:
+    def load(self, outlines: Sequence[BaseGeometry], years: float, inputs: Inputs, place: str) -> Immunity:
         document = (
             Inputs().open(PAPER_TABLE, place) if self.table is None else inputs.open(self.table, f"{place}.table")
         )
@@ -61,16 +59,16 @@ class ImmunitySettings(Section):
             (events.magnitude >= smallest) & (events.year < self.start) & (events.year > self.start - longest)
         ]
         events = without_exempt(events, self.exempt, inputs, f"{place}.exempt")
+        warn_of_repeats(events, f"{place}.earthquakes", inputs.findings)
         report = inputs.findings.note if events else inputs.findings.warn
         report(
-            place,
-            f"{len(events)} events from M {smallest:g} count, in the {longest:g} years before {self.start:g}.",
+            place, f"{len(events)} events from M {smallest:g} count, in the {longest:g} years before {self.start:g}."
         )
 
         edges = np.unique([edge for curve in curves for edge in curve.on])
         factors = np.ones((len(outlines), edges.size + 1))
         for zone, outline in enumerate(outlines):
-            if not (events and outline and zone_mmax[zone] > edges[0]):
+            if not (events and outline):
                 continue
             for magnitude, since, distances in zip(
                 events.magnitude, self.start - events.year, _distance_spans(events, outline), strict=True

@@ -14,11 +14,11 @@ RING, FARTHEST, LONGEST = 50, 600, 350
 """Km, km and years."""
 FEWEST_PAIRS = 12
 """One for each ring."""
-# The paper's earlier magnitudes and spans of years, and for each class acted on the smallest magnitude counted.
+# The paper's earlier magnitudes, those acted on, and spans of years. All later events from the class up count.
 _CASES = (
-    ((8, 10), (6, 7), 6, ((0, 90), (90, 140), (140, 350))),
-    ((8, 10), (7, 10), 7, ((0, 140), (140, 350))),
-    ((7, 8), (6, 10), 6, ((0, 140), (140, 190), (190, 350))),
+    ((8, 10), (6, 7), ((0, 90), (90, 140), (140, 350))),
+    ((8, 10), (7, 10), ((0, 140), (140, 350))),
+    ((7, 8), (6, 10), ((0, 140), (140, 190), (190, 350))),
 )
 
 
@@ -42,13 +42,13 @@ def estimate_immunity(catalog: Catalog) -> ImmunityEstimate:
     first, second = np.nonzero((years > 0) & (years < LONGEST) & (km < FARTHEST))
     pairs = np.column_stack([large.magnitude[first], strong.magnitude[second], years[first, second], km[first, second]])
     findings, table = Findings(), []
-    for after, on, smallest, spans in _CASES:
+    for after, on, spans in _CASES:
         for span in spans:
-            chosen = (pairs[:, 0] >= after[0]) & (pairs[:, 0] < after[1]) & (pairs[:, 1] >= smallest)
+            chosen = (pairs[:, 0] >= after[0]) & (pairs[:, 0] < after[1]) & (pairs[:, 1] >= on[0])
             chosen &= (pairs[:, 2] >= span[0]) & (pairs[:, 2] < span[1])
             counts = np.histogram(pairs[chosen, 3], np.arange(0, FARTHEST + 1, RING))[0]
             if counts.sum() < FEWEST_PAIRS:
-                place = f"M {smallest} and up, {span[0]} to {span[1]} years after M {after[0]}"
+                place = f"M {on[0]} and up, {span[0]} to {span[1]} years after M {after[0]}"
                 findings.warn(place, f"{counts.sum()} pairs are too few for a curve, so the factor stays 1.")
                 continue
             # The innermost and outermost rings' values hold to their ends.

@@ -1,7 +1,7 @@
 """The interface through which every kind of source reaches the kernel."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Protocol
 
@@ -99,6 +99,10 @@ class Belt(Protocol):
 
     @property
     def name(self) -> str: ...
+
+    @property
+    def switches(self) -> Collection[str]:
+        """Which of the variations "immunity" and "renewal" change it."""
 
     def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity: ...
 

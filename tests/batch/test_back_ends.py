@@ -1,19 +1,22 @@
 """Real Slurm, MPI and S3, each on loopback only; and the other cluster files, as far as they go here."""
 
+import importlib
 import inspect
 import os
+import pickle
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 from distributed import Client
 
 import dhazard
 from dhazard.engine.clusters import _new_cluster, read_cluster
-from tests.helpers import ROOT, make_job
+from tests.helpers import ROOT, assert_same, curves, make_job
 
 
 def isolated(tool, *command, cwd):
@@ -77,6 +80,22 @@ def test_queue_files_give_job_scripts_and_listen_on_loopback_only(kind, directiv
         }
 
 
+def test_an_interface_in_dasks_own_settings_is_not_contradicted():
+    configured = {"jobqueue.slurm.interface": "lo", "jobqueue.slurm.worker-extra-args": ["--lifetime", "1h"]}
+    importlib.import_module("dask_jobqueue")
+    with dask.config.set(configured), _new_cluster(*read_cluster(ROOT / "cluster/slurm.toml")) as cluster:
+        script = cluster.job_script()
+    assert "--interface lo" in script and "--lifetime 1h" in script and "--host" not in script
+
+
+@pytest.mark.parametrize("size", [{"jobs": 2}, {"adapt": {"maximum": 2}}])
+def test_a_queue_that_refuses_the_jobs_ends_the_run(tmp_path, monkeypatch, size):
+    cluster = {"type": "slurm", "cores": 1, "memory": "1 GB", "patience": 5} | size
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(dhazard.RunError, match="did not start"):
+        dhazard.run(make_job(), tmp_path / "store", cluster=cluster)
+
+
 def test_the_kubernetes_file_has_keys_that_the_operators_class_takes():
     from dask_kubernetes.operator import KubeCluster
 
@@ -111,7 +130,7 @@ def test_another_version_on_the_workers_is_caught_at_the_start(cluster, tmp_path
 
 
 @pytest.fixture
-def bucket(monkeypatch):
+def bucket(monkeypatch, request):
     import boto3
     from moto.server import ThreadedMotoServer
 
@@ -119,6 +138,17 @@ def bucket(monkeypatch):
         monkeypatch.delenv(name)
     server = ThreadedMotoServer(ip_address="127.0.0.1", port=0, verbose=False)
     server.start()
+    moto = server._server.app
+
+    def without_conditions(environment, respond):
+        if "HTTP_IF_NONE_MATCH" not in environment:
+            return moto(environment, respond)
+        environment["wsgi.input"].read(int(environment["CONTENT_LENGTH"]))
+        respond("501 Not Implemented", [])
+        return []
+
+    if getattr(request, "param", None) == "no conditional writes":
+        server._server.app = without_conditions
     keys = {"ACCESS_KEY_ID": "dummy-key", "SECRET_ACCESS_KEY": "dummy-secret", "EC2_METADATA_DISABLED": "true"}
     keys |= {"DEFAULT_REGION": "us-east-1", "ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}"}
     for name, value in keys.items():
@@ -142,3 +172,18 @@ def test_s3_killed_and_resumed_with_no_credential_anywhere(batch, bucket, comman
     for url in ("s3://absent/job.zarr", "s3://dummy-key:dummy-secret@hazard/job.zarr"):
         outcome = command("run", batch.job, "--out", url)
         assert outcome.status in (1, 2) and "dummy" not in outcome.err + printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("bucket", ["no conditional writes"], indirect=True)
+def test_s3_through_a_profile_whose_keys_stay_in_this_process(bucket, tmp_path, monkeypatch):
+    (tmp_path / "keys").write_text("[own]\naws_access_key_id = dummy-key\naws_secret_access_key = dummy-secret\n")
+    (tmp_path / "config").write_text("")
+    for name in ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY"):
+        monkeypatch.delenv(f"AWS_{name}")
+    files = {"SHARED_CREDENTIALS_FILE": tmp_path / "keys", "CONFIG_FILE": tmp_path / "config", "PROFILE": "own"}
+    for name, value in files.items():
+        monkeypatch.setenv(f"AWS_{name}", str(value))
+    sent = pickle.dumps(dhazard.open_results(dhazard.run(make_job(), "s3://hazard/job"))["PGA"]["hazard_curve"].data)
+    assert b"dummy" not in sent
+    assert_same(pickle.loads(sent)[0].compute(), curves(make_job()))

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import random
@@ -10,7 +11,8 @@ import pytest
 from distributed import Client
 
 import dhazard
-from tests.helpers import belt, grid, make_job
+from dhazard.engine.locations import Folder
+from tests.helpers import assert_same, belt, curves, grid, make_job
 
 
 def snapshot(store):
@@ -136,3 +138,45 @@ def test_two_workers_killed_at_random_moments(batch, cluster, tmp_path, seed):
         dhazard.run(batch.job, store, scheduler=client, progress=progress)
     batch.assert_undisturbed(store)
     assert finished.items() <= snapshot(store).items()
+
+
+@pytest.mark.parametrize("key", ["PGA/lat/c/0", "PGA/level/c/0", "PGA/hazard_map/zarr.json"])
+def test_lost_labels_are_noticed_and_written_again(tmp_path, key):
+    store = dhazard.run(job := make_job(sites=grid()), tmp_path / "store").store
+    whole = dhazard.open_results(store).load()
+    (store / key).unlink()
+    assert not dhazard.status(store).complete
+    with pytest.raises(dhazard.InputError, match="cut off or missing"):
+        dhazard.open_results(store)
+    assert dhazard.run(job, store).computed == 0 and dhazard.open_results(store).load().identical(whole)
+
+
+def test_another_version_may_not_mend_a_store(tmp_path):
+    store = dhazard.run(make_job(), tmp_path / "store").store
+    root = store / "zarr.json"
+    root.write_text(root.read_text().replace(f'"{dhazard.__version__}"', '"0.0.1"'))
+    assert dhazard.run(make_job(), store).computed == 0
+    (store / "PGA/hazard_map/c/0/0/0").unlink()
+    before = snapshot(store)
+    with pytest.warns(dhazard.HazardWarning), pytest.raises(dhazard.InputError, match=r"version was '0\.0\.1'"):
+        dhazard.run(make_job(), store)
+    assert snapshot(store) == before
+
+
+def test_a_task_of_a_replaced_job_leaves_no_block_that_counts(tmp_path, monkeypatch):
+    """The old task stalls just before its first chunk, while the new job runs from start to end."""
+    store, new, put = tmp_path / "store", make_job(belts=[belt(rate=5)]), Folder.put
+
+    def stalling(self, key, content, **options):
+        if "hazard_curve/c" in key:
+            monkeypatch.setattr(Folder, "put", put)
+            dhazard.run(new, store, overwrite=True)
+        put(self, key, content, **options)
+
+    monkeypatch.setattr(Folder, "in_use", lambda self, alone=False: contextlib.nullcontext())  # As in a bucket.
+    monkeypatch.setattr(Folder, "put", stalling)
+    with pytest.raises(dhazard.InputError, match="another run has replaced"):
+        dhazard.run(make_job(), store)
+    with pytest.warns(dhazard.HazardWarning, match="done again"):
+        dhazard.run(new, store)
+    assert_same(dhazard.open_results(store)["PGA"]["hazard_curve"][0], curves(new))

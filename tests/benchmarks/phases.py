@@ -1,4 +1,4 @@
-"""Where the national job's time goes on one core, and how near its matrix products come to the machine's limit."""
+"""Where the national job's time goes on one core, and how near its kernels come to the machine's limit."""
 
 import time
 from collections import Counter
@@ -9,7 +9,23 @@ import numpy as np
 import dhazard
 from dhazard.engine import running, zone_integrals
 from dhazard.engine.threads import one_blas_thread
+from dhazard.kernels.quadrature import quadrature_points
 from tests.benchmarks.measuring import measure
+
+OPERATIONS_PER_POINT = 140
+"""Floating-point operations, counted in the source: about 105 in `locate`, and 23 for each of 1.5 axes."""
+
+
+def points_per_site(job):
+    """At every 101st site."""
+    plan, points = running.make_plan(job), 0
+    longitude, latitude = (each.ravel()[::101] for each in np.meshgrid(job.sites.longitude, job.sites.latitude))
+    for index, near in plan.within_reach(longitude, latitude):
+        own = plan.parts[index].integral
+        importance = np.bincount(own.epicentres.zones, own.epicentres.importance)
+        for site in zip(longitude[near], latitude[near], strict=True):
+            points += quadrature_points(own.footprint, importance, own.fineness, own.grid.max_distance, *site)[0].size
+    return points / longitude.size
 
 
 def peak_flops():
@@ -51,7 +67,10 @@ def run(bench):
     seconds["start-up, as a tiny job"] = measure("run", bench.folder / "example/job.toml", "--overwrite").seconds
     for phase, spent in seconds.most_common():
         bench.report(f"{phase}: % of the time", 100 * spent / seconds.total())
-    bench.report(
-        "matrix products: % of a large one's speed", 100 * sum(flops) / seconds["matrix products"] / peak_flops()
-    )
-    bench.report("polar tables: microseconds a site", 1e6 * seconds["polar tables"] / 101_871)
+    peak, job = peak_flops(), dhazard.load_job(bench.folder / "national.toml")
+    points, each = points_per_site(job), seconds["polar tables"] / np.prod(job.sites.shape)
+    bench.report("a large matrix product: GFLOP/s", peak / 1e9)
+    bench.report("matrix products: % of that", 100 * sum(flops) / seconds["matrix products"] / peak)
+    bench.report("polar tables: % of that", 100 * OPERATIONS_PER_POINT * points / each / peak)
+    bench.report("polar tables: points a site", points)
+    bench.report("polar tables: microseconds a site", 1e6 * each)

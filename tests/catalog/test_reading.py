@@ -151,3 +151,28 @@ def test_declustered_output_reads_back(command, tmp_path):
 def test_a_full_width_magnitude_type_is_the_same_scale():
     events = {"time": ["1976-07-28"], "lon": [118.2], "lat": [39.6], "mag": [7.8], "magType": ["Ｍｓ"]}
     assert read_catalog(events).magnitude_type.tolist() == ["Ms"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("year,time", "1976,1976-07-28T03:42:54Z"),
+        ("year,month,day,time", "1976,7,28,03:42:54"),
+        ("date,hour,minute,second", "1976-07-28,3,42,54"),
+    ],
+)
+def test_no_column_of_the_time_hides_another(tmp_path, header, cells):
+    catalog = read(tmp_path, f"{header},lon,lat,mag\n{cells},118.2,39.6,7.8\n")
+    assert catalog.time[0] == np.datetime64("1976-07-28T03:42:54")
+
+
+def test_a_zero_in_one_scale_does_not_hide_the_magnitude_in_another(tmp_path):
+    catalog = read(tmp_path, "year,lon,lat,Mw,Ms\n1976,118,39,0,7.8\n1977,118,39,6.1,6.3\n1978,118,39,0.0,\n")
+    assert (catalog.magnitude.tolist(), catalog.magnitude_type.tolist()) == ([7.8, 6.1, 0], ["Ms", "Mw", "Mw"])
+
+
+@pytest.mark.parametrize("names", [["mww"], ["Mw", "MW"], ["Ms7"]])
+def test_a_scale_is_converted_once_and_as_a_whole(names):
+    events = {"year": [2000], "lon": [110], "lat": [35], "mag": [6], "magtype": ["mww"]}
+    with pytest.raises(dhazard.InputError, match="Give one conversion"):
+        read_catalog(events, convert=dict.fromkeys(names, (1.4, -2.6)))

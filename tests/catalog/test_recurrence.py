@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -109,3 +110,26 @@ def test_planted_completeness_is_recovered():
     catalog = planted(4, rate=60)
     found = Completeness.of(estimate_completeness(catalog, 2020), 2020)
     assert found.duration(np.array([4, 4.5, 5, 6, 6.5])) == pytest.approx([40, 40, 120, 120, 520], rel=0.06)
+
+
+@pytest.mark.parametrize("method", ["weichert", "aki-utsu"])
+@pytest.mark.parametrize("steps", [(0.25, 0.25), (0.5, 0.5), (0.1, 0.5)])
+def test_b_is_recovered_however_each_era_is_rounded(method, steps):
+    catalog = planted(5, rate=100)
+    step = np.where(catalog.year >= 1980, *steps)
+    floored = replace(catalog, magnitude=step * np.floor(catalog.magnitude / step))
+    fit = fit_recurrence(floored, PERIODS, 2020, mmax=8, method=method)
+    assert fit.b == pytest.approx(0.9, abs=3 * fit.b_error)
+
+
+@pytest.mark.parametrize(
+    ("periods", "end", "message"),
+    [([(1900, 5)], 2020, "starts in 1970"), ([(1970, 4)], 2020, "starts at M 5"), ([(1970, 5)], 2100, "ends in 2020")],
+)
+def test_periods_that_the_catalogue_does_not_cover_draw_a_warning(periods, end, message):
+    catalog = planted(6, rate=100)
+    catalog = catalog[(catalog.year >= 1970) & (catalog.magnitude >= 5)]
+    with warnings.catch_warnings(action="error"):
+        fit_recurrence(catalog, [(1970, 5)], 2020, mmax=8)
+    with pytest.warns(dhazard.HazardWarning, match=message):
+        fit_recurrence(catalog, periods, end, mmax=8)

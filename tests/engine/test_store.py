@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
+import zarr
 
 import dhazard
 from tests.helpers import assert_same, box, curves, grid, make_job, zone
@@ -75,9 +76,10 @@ def test_1003_sites_have_one_chunk_for_each_block(tmp_path, workers):
     assert_same(xr.open_zarr(store, group="PGA")["hazard_curve"][0], curves(job))
 
 
-def test_a_cut_off_chunk_is_never_read_as_data(tmp_path):
+@pytest.mark.parametrize("key", ["PGA/hazard_curve/c/0/0/0", "PGA/lat/c/0"])
+def test_a_cut_off_chunk_is_never_read_as_data(tmp_path, key):
     store = dhazard.run(make_job(), tmp_path / "store").store
-    chunk = store / "PGA/hazard_curve/c/0/0/0"
+    chunk = store / key
     chunk.write_bytes(chunk.read_bytes()[:-9])
     with pytest.raises(ValueError, match="checksum"):
         xr.open_zarr(store, group="PGA").compute()
@@ -108,3 +110,17 @@ def test_only_our_own_store_is_replaced_and_only_on_request(tmp_path):
         with pytest.raises(dhazard.InputError):
             dhazard.run(other, path, overwrite=True)
     assert (store / "thesis.txt").read_text() == "mine"
+
+
+def test_a_path_through_a_link_opens_the_store_that_was_written(tmp_path):
+    (tmp_path / "far/inner").mkdir(parents=True)
+    (tmp_path / "link").symlink_to(tmp_path / "far/inner")
+    dhazard.run(make_job([zone(azimuth=120)]), tmp_path / "store")
+    store = dhazard.run(make_job(), tmp_path / "link/../store")
+    assert_same(dhazard.open_results(store)["PGA"]["hazard_curve"][0], curves(make_job()))
+
+
+def test_the_users_zarr_settings_do_not_change_the_format(tmp_path):
+    with zarr.config.set({"default_zarr_format": 2, "array.order": "F"}):
+        store = dhazard.run(make_job(), tmp_path / "store").store
+    assert_same(xr.open_zarr(store, group="PGA")["hazard_curve"][0], curves(make_job()))

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from dhazard.sources.outlines import footprint_of
+from dhazard.sources.zones.outlines import footprint_of
 from tests import generated, reference
 
 

@@ -57,3 +57,16 @@ def test_a_faulty_table_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message) as error:
         read(tmp_path, content)
     assert "sites.csv" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "other", "is_decimal"),
+    [("\t", "50,5", True), (";", "50", True), ("\t", "50", False), (";", "50.5", False), ("|", "50.5", False)],
+)
+def test_a_comma_before_three_digits_is_decimal_only_if_the_table_says_so(tmp_path, delimiter, other, is_decimal):
+    text = f"name~lon~lat\nA~6,150~{other}\n".replace("~", delimiter)
+    if is_decimal:
+        assert read(tmp_path, text)[1] == [6.15]
+    else:
+        with pytest.raises(InputError, match="lon is '6,150'"):
+            read(tmp_path, text)

@@ -17,7 +17,7 @@ def test_two_values_of_a_set_compare_as_their_own_two_stores(tmp_path, command):
     for result in (dhazard.compare(*stores, poe=0.02), dhazard.compare(both, branch_set="rate", poe=0.02)):
         assert_same(result["hazard_map"], [first, second])
         assert result["difference"].to_numpy() == pytest.approx(second - first, abs=1e-6)
-    outcome = command("compare", *stores, "--poe", 0.02, "--json", "--out", tmp_path / "difference.png")
+    outcome = command("compare", *stores, "--poe", 0.02, "--json", "--plot", tmp_path / "difference.png")
     assert json.loads(outcome.out)["difference"]["max"] == pytest.approx((second - first).max())
 
 

@@ -31,7 +31,7 @@ def test_the_command_ranks_the_sets_and_draws_a_tornado(command, example, tmp_pa
             '[logic_tree.a]\nvary="azimuth"\nvalues=[0,10]\n[logic_tree.r]\nvary="rate"\nvalues=[1,3]\nindependent=true'
         )
     outcome = command(
-        "sensitivity", example, "--lon", 115.3, "--lat", 37.4, "--json", "--out", tmp_path / "tornado.svg"
+        "sensitivity", example, "--lon", 115.3, "--lat", 37.4, "--json", "--plot", tmp_path / "tornado.svg"
     )
     sets = json.loads(outcome.out)["sets"]
     assert list(sets) == ["r", "a"] and (tmp_path / "tornado.svg").exists()

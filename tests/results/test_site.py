@@ -81,7 +81,7 @@ def test_the_command_gives_the_maps_value_and_the_four_levels(command, example, 
         sum(facts["intensity"]["contributions"].values()) == pytest.approx(1)
         and next(iter(facts["PGA"]["contributions"])) == "graben"
     )
-    text = command(*where, "--out", tmp_path / "site.pdf").out
+    text = command(*where, "--plot", tmp_path / "site.pdf").out
     assert all(level in text for level in ("63 % in 50", "10 % in 50", "2 % in 50", "0.01 % a year"))
     assert (
         json.loads(command("site", example, "--lon", 10, "--lat", 10, "--poe", 0.1, "--json").out)["PGA"][

@@ -122,3 +122,11 @@ def test_the_national_catalogue_shows_the_papers_main_curve():
     )
     curve = table.query("after_min == 8 and on_min == 6 and years_from == 140").set_index("distance")["factor"]
     assert curve[25] == 0 and (curve.loc[:225] < 1).all() and 300 < curve.idxmax() < 400
+
+
+def test_a_zone_that_only_a_branch_lifts_to_m_6_is_immune_as_in_its_own_run():
+    def job(mmax):
+        immunity = {"earthquakes": [quake(110.5, 35.5, 8, 1990)], "start": 2000}
+        return make_job([zone(mmax=mmax)], [belt(mmax=mmax)], immunity=immunity)
+
+    assert_same(curves(job(6) | {"logic_tree": {"mmax": {"vary": "mmax", "values": [0.5]}}}), curves(job(6.5)))

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from dhazard.findings import InputError, check_output
+from dhazard.results.opening import Results
 from dhazard.results.selection import select_maps
+from dhazard.results.standard import Poes
 
 _WRITERS = {
     ".csv": ("tables", "write_csv_table"),
@@ -23,11 +25,11 @@ _WRITERS = {
 
 
 def export(
-    store: str | os.PathLike[str],
+    store: Results,
     out: str | os.PathLike[str],
     *,
     measures: Sequence[str] = (),
-    poes: Sequence[float | str] = (),
+    poes: Poes = (),
     stat: str | None = None,
     site_class: str | None = None,
     site_factors: Any = None,
@@ -47,6 +49,8 @@ def export(
     module, writer = _WRITERS[path.suffix.lower()]
     if (curves and (module != "tables" or site_class)) or (zonation and module != "vectors"):
         raise InputError(f"{path}: --curves needs .csv or .xlsx and no site class; --zonation needs .geojson or .gpkg.")
+    if classes is not None and not zonation:
+        raise InputError("--classes: they apply to a zonation only. Give --zonation too.")
     picked = select_maps(
         store, measures=measures, poes=poes, stat=stat, site_class=site_class, site_factors=site_factors
     )

@@ -16,7 +16,7 @@ from dhazard.kernels.maps import ABOVE
 from dhazard.results.colour_scales import hazard_edges
 from dhazard.results.exports.layers import REFERENCE_SYSTEM, Picked, first_of, layers_of
 from dhazard.results.exports.tables import site_table
-from dhazard.results.standard import zonation_classes
+from dhazard.results.standard import zonation_classes, zoned
 
 Feature = tuple[BaseGeometry, dict[str, Any]]
 
@@ -34,8 +34,7 @@ def write_vectors(picked: Picked, path: Path, zonation: bool, classes: Any) -> N
             [(shapely.Point((row[0] + 180) % 360 - 180, row[1]), dict(zip(header, row, strict=True))) for row in rows],
         )
     else:
-        if zonation and classes is None:
-            picked = {name: picked[name] for name in picked if name in ("PGA", "intensity")} or picked
+        picked = zoned(picked, classes) if zonation else picked
         kind = "MultiPolygon" if zonation else "MultiLineString"
         features = [feature for dataset in picked.values() for feature in _outlines(dataset, zonation, classes)]
     if not features:
@@ -63,12 +62,15 @@ def _outlines(dataset: xr.Dataset, zonation: bool, classes: Any) -> Iterator[Fea
     from contourpy import contour_generator
 
     lon, lat = dataset["lon"].to_numpy(), dataset["lat"].to_numpy()
+    names, edges = zonation_classes(dataset, classes) if zonation else ([], np.empty(0))
     for layer in layers_of(dataset):
         values = dataset["hazard_map"][layer.at].to_numpy().astype(float)
         if (dataset["map_flag"][layer.at] == ABOVE).any():
             raise InputError(
                 f"{layer.name}: sites above the highest level would be holes. Run the job with higher levels."
             )
+        # A 0 stands for anything below the levels, and would pull the contours towards it.
+        values = np.maximum(values, np.nextafter(dataset.attrs["lowest_level"], 0))
         tracer: Any = contour_generator(
             lon, lat, np.ma.masked_invalid(values), line_type="Separate", fill_type="OuterOffset"
         )
@@ -77,7 +79,6 @@ def _outlines(dataset: xr.Dataset, zonation: bool, classes: Any) -> Iterator[Fea
                 if lines := [line for line in tracer.lines(value) if len(line) > 1]:
                     yield _wrapped(shapely.MultiLineString(lines)), layer.facts | {"value": float(f"{value:.6g}")}
             continue
-        names, edges = zonation_classes(layer.facts["measure"], classes)
         for name, (low, high) in zip(names, pairwise([-1, *edges, np.inf]), strict=True):
             rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*tracer.filled(low, high), strict=True)]
             polygons = [

@@ -9,7 +9,7 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.findings import InputError
 from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.sources.faults.forecasting import Forecast
+from dhazard.sources.faults.forecasting import MEMORYLESS, Forecast
 from dhazard.sources.faults.moment import Crust, Magnitudes
 from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
 
@@ -46,11 +46,14 @@ class SteadyFault(_Fault):
     rate: float
     step: float
     crust: Crust
+    switches = ()
 
     def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
         shift, b = variation.mmax_shift, self.b + sum(change for change, _ in variation.b_shifts)
         if self.distribution == "characteristic":
             magnitudes = Magnitudes.normal(self.magnitude + shift, self.sigma, self.lowest + shift, self.mmax + shift)
+        elif b <= 0:
+            raise InputError(f"the branch makes b {b:.3g}. Keep it above 0.")
         else:
             kind = Magnitudes.exponential if self.distribution == "exponential" else Magnitudes.youngs_coppersmith
             magnitudes = kind(b, self.mmax + shift)
@@ -67,10 +70,11 @@ class SteadyFault(_Fault):
 @dataclass(frozen=True, eq=False)
 class ForecastRupture(_Fault):
     forecast: Callable[[Variation], dict[str, Forecast]]
+    switches = ("renewal",)
 
     def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
         own = self.forecast(variation if variation.rate_factor else UNCHANGED)[self.name]
         parts = own.magnitude_probabilities / (own.probability or 1) * bool(variation.rate_factor)
-        if own.model in ("poisson", "slip-predictable"):
+        if own.model in MEMORYLESS:
             return self._seismicity(own.edges, parts / own.mean_interval)
         return self._seismicity(own.edges, parts * own._at_least.sum() / own.years, own._at_least)

@@ -19,7 +19,7 @@ from dhazard.sources.faults.moment import Crust
 from dhazard.sources.faults.renewal import LogSurvival, chance_within
 from dhazard.sources.faults.ruptures import Rupture, resolve_ruptures
 
-_MEMORYLESS = ("poisson", "slip-predictable")
+MEMORYLESS = ("poisson", "slip-predictable")
 _SMALLEST = 4.0
 """A slip-predictable event is never counted as smaller."""
 
@@ -78,7 +78,7 @@ def load_forecast(source: Any, inputs: Inputs, key: str) -> tuple[ForecastSettin
 
 
 def forecast_ruptures(
-    ruptures: Mapping[str, Rupture], crust: ForecastSettings, years: float, step: float, model: str | None, file: str
+    ruptures: Mapping[str, Rupture], settings: ForecastSettings, years: float, step: float, model: str | None, file: str
 ) -> dict[str, Forecast]:
     times, forecasts = np.linspace(0, years, renewal.STEPS + 1), {}
     firsts: dict[str, Floats] = {}
@@ -86,20 +86,18 @@ def forecast_ruptures(
         own_model, place = model or rupture.settings.model, f"{file}, ruptures.{name}"
         if rupture.last is None and own_model != "poisson":
             raise InputError(f"{place}.last: this key is missing. The model '{own_model}' needs the last event's year.")
-        elapsed = math.nan if rupture.last is None else crust.start - rupture.last
-        mean = rupture.magnitudes.mean_moment(crust) / rupture.moment_rate
-        intervals, details = _intervals(own_model, rupture, mean, crust, place)
+        elapsed = math.nan if rupture.last is None else settings.start - rupture.last
+        mean = rupture.magnitudes.mean_moment(settings) / rupture.moment_rate
+        intervals, details = _intervals(own_model, rupture, mean, settings, place)
         first = chance_within(intervals, np.nan_to_num(elapsed), times)
         if own_model == "segment-bpt":
-            first = _from_segments(rupture, ruptures, crust, times)
+            first = _from_segments(rupture, ruptures, settings, times)
         larger = [firsts[other] for other in firsts if ruptures[other].segments > rupture.segments]
         reset = 1 - np.prod([np.ones(times.size), *(1 - each for each in larger)], axis=0)
-        window = renewal.follow_window(
-            first, reset * (own_model not in (*_MEMORYLESS, "segment-bpt")), intervals, years
-        )
+        window = renewal.follow_window(first, reset * (own_model not in (*MEMORYLESS, "segment-bpt")), intervals, years)
         firsts[name] = window.first
-        edges, parts = _magnitudes(own_model, rupture, crust, elapsed + times, window.unreset, step)
-        details |= _details(rupture, elapsed + years, crust)
+        edges, parts = _magnitudes(own_model, rupture, settings, elapsed + times, window.unreset, step)
+        details |= _details(rupture, elapsed + years, settings)
         probability, second = np.r_[window.at_least, 0][:2].tolist()
         forecasts[name] = Forecast(
             own_model, probability, second, rupture.magnitude, rupture.moment_rate, mean, elapsed, years,
@@ -108,10 +106,14 @@ def forecast_ruptures(
     return {name: forecasts[name] for name in ruptures}
 
 
+def is_overdue(forecast: Forecast) -> bool:
+    return forecast.elapsed > forecast.details.get("longest_interval", math.inf)
+
+
 def warn_of_limits(forecasts: Mapping[str, Forecast], file: str, findings: Findings) -> None:
     for name, each in forecasts.items():
         place = f"{file}, ruptures.{name}"
-        if each.elapsed > each.details.get("longest_interval", math.inf):
+        if is_overdue(each):
             findings.warn(
                 place,
                 f"{each.elapsed:g} years have passed, more than the model's longest interval of "
@@ -153,27 +155,29 @@ def _intervals(
     raise InputError(f"model: '{model}' is unknown. {suggestion(model, MODELS)}")
 
 
-def _from_segments(rupture: Rupture, ruptures: Mapping[str, Rupture], crust: ForecastSettings, times: Floats) -> Floats:
+def _from_segments(
+    rupture: Rupture, ruptures: Mapping[str, Rupture], settings: ForecastSettings, times: Floats
+) -> Floats:
     """WGCEP (2003): its rate times the moment-weighted mean, over its segments, of their BPT chance over their rate."""
     gains, weights = [], []
     for segment in rupture.segments:
         through = [each for each in ruptures.values() if segment in each.segments]
-        rate = sum(each.moment_rate / each.magnitudes.mean_moment(crust) for each in through)
-        elapsed = crust.start - max(each.last for each in through if each.last is not None)
+        rate = sum(each.moment_rate / each.magnitudes.mean_moment(settings) for each in through)
+        elapsed = settings.start - max(each.last for each in through if each.last is not None)
         gains.append(
             chance_within(renewal.brownian_passage_time(1 / rate, rupture.settings.aperiodicity), elapsed, times) / rate
         )
-        weights.append(_segment_weight(segment, through, crust))
+        weights.append(_segment_weight(segment, through, settings))
     return np.minimum(
-        np.average(gains, axis=0, weights=weights) * rupture.moment_rate / rupture.magnitudes.mean_moment(crust), 1
+        np.average(gains, axis=0, weights=weights) * rupture.moment_rate / rupture.magnitudes.mean_moment(settings), 1
     )
 
 
-def _segment_weight(segment: str, through: list[Rupture], crust: ForecastSettings) -> float:
+def _segment_weight(segment: str, through: list[Rupture], settings: ForecastSettings) -> float:
     """Its moment rate: from its slip where that is given, or else its even part of its ruptures'."""
-    described = crust.segments.get(segment)
+    described = settings.segments.get(segment)
     if described and described.slip_rate:
-        return crust.moment_rate(described.length * described.width, described.slip_rate)
+        return settings.moment_rate(described.length * described.width, described.slip_rate)
     return sum(each.moment_rate / len(each.segments) for each in through)
 
 

@@ -1,12 +1,14 @@
 """From a forecast file to each rupture's magnitude, moment rate and last event."""
 
+import difflib
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import InputError, suggestion
+from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.tables import read_table
 from dhazard.sources.faults.forecast_file import ForecastSettings, RuptureSettings
@@ -43,12 +45,30 @@ def resolve_ruptures(settings: ForecastSettings, inputs: Inputs, file: str) -> d
             resolver.resolve(name)
     if len(resolver.done) < len(settings.ruptures):
         raise InputError
-    for name, segments in resolver.segments.items():
-        drawn = sum(each.moment_rate for each in resolver.done.values() if each.segments <= segments)
-        if (ratio := drawn / resolver.geodetic(segments)) > 1.1:
-            message = f"the ruptures on its segments release {ratio:.2f} times the moment that their slip gives."
+    for name, own in resolver.segments.items():
+        ratios = [
+            sum(each.moment_rate for each in resolver.done.values() if each.segments <= area) / resolver.geodetic(area)
+            for area in (
+                own,
+                *(own | other for other in resolver.segments.values() if own & other and not own <= other),
+            )
+        ]
+        if excess := [ratio for ratio in ratios if ratio > 1.1]:
+            message = f"the ruptures on its segments release {max(excess):.2f} times the moment that their slip gives."
             inputs.findings.warn(f"{file}, ruptures.{name}", f"{message} Check their rates, or give each a share.")
+    _warn_of_misspelling(resolver.segments, file, inputs.findings)
     return {name: resolver.done[name] for name in settings.ruptures}
+
+
+def _warn_of_misspelling(segments: dict[str, frozenset[str]], file: str, findings: Findings) -> None:
+    """A rupture that no larger one resets, beside a larger one with a segment of nearly its name."""
+    uses = Counter(segment for own in segments.values() for segment in own)
+    alone = {segment.lower(): segment for own in segments.values() for segment in own if len(own) == uses[segment] == 1}
+    for name, own in segments.items():
+        for segment in sorted(each for each in own if len(own) > 1 and uses[each] == 1):
+            if near := difflib.get_close_matches(segment.lower(), alone, n=1, cutoff=0.8):
+                message = f"'{segment}' is not '{alone[near[0]]}', which is therefore not reset. Check the spelling."
+                findings.warn(f"{file}, ruptures.{name}.segments", message)
 
 
 class _Resolver:
@@ -112,12 +132,13 @@ class _Resolver:
             )
         if own.moment_rate and own.interval:
             raise InputError(f"{place}: moment_rate and interval both set how often it breaks. Keep one.")
-        if own.last is not None and own.last > settings.start:
-            raise InputError(f"{place}.last: {own.last:g} is after the start, {settings.start:g}. Correct one of them.")
         through = [other for other in settings.ruptures if other == name or self.segments[other] > segments]
         events = [index for index, owner in enumerate(self.owners) if owner in through]
         lasts = [last for other in through if (last := settings.ruptures[other].last) is not None]
         lasts += [round(settings.present - float(self.ages[:, index].mean())) for index in events[-1:]]
+        if lasts and max(lasts) > settings.start:
+            message = f"its last event, in {max(lasts):g}, is after the start, {settings.start:g}"
+            raise InputError(f"{place}.last: {message}. Correct one of them.")
         rupture = Rupture(name, own, segments, magnitude, math.nan, max(lasts, default=None))
         smaller = [each for each in self.done.values() if each.segments < segments]
 

@@ -20,7 +20,7 @@ from dhazard.readers.settings import Number, Reference
 from dhazard.readers.shapes import read_shapes
 from dhazard.readers.tables import Table
 from dhazard.sources.faults.belts import DISTRIBUTIONS, ForecastRupture, SteadyFault
-from dhazard.sources.faults.forecasting import Forecast, forecast_ruptures, load_forecast, warn_of_limits
+from dhazard.sources.faults.forecasting import Forecast, forecast_ruptures, is_overdue, load_forecast, warn_of_limits
 from dhazard.sources.faults.moment import Crust
 from dhazard.sources.seismicity import UNCHANGED, Belt, SourceSettings, Variation
 
@@ -105,11 +105,16 @@ class FaultSettings(SourceSettings, Crust):
                 mmax[row],
                 nan=middle + dict(zip(DISTRIBUTIONS, (half_width[row], 0, 0.25), strict=True)).get(kinds[row], 0),
             )
+            is_single = kinds[row] == "characteristic" and not (sigma[row] and half_width[row])
             if np.isnan(slip[row]) == np.isnan(rate[row]):
                 table.fault(row, "a fault outside the forecast needs either slip_rate or rate. Give just one.")
             elif kinds[row] != "characteristic" and np.isnan(b[row]):
                 table.fault(row, f"b is missing. The distribution '{kinds[row]}' needs it.")
+            elif is_single and middle > mmax[row]:
+                table.fault(row, f"its only magnitude, {middle:.3g}, is above mmax. Give a magnitude up to mmax.")
             elif kinds[row] in DISTRIBUTIONS and not np.isnan([sigma[row], half_width[row], mmin[row]]).any():
+                if is_single and np.isnan(magnitude[row]) and middle < mmax[row]:
+                    table.warn(row, f"its only magnitude is {middle:.3g}, from its area. For mmax, give magnitude.")
                 fault = SteadyFault(
                     names[row], surfaces[row], relation, kinds[row], middle, sigma[row], b[row], mmin[row], top,
                     middle - half_width[row], self.moment_rate(surfaces[row].area, slip[row]), rate[row],
@@ -127,6 +132,7 @@ class FaultSettings(SourceSettings, Crust):
     ) -> tuple[list[Belt], set[str]]:
         """The belts, and the traces that they use."""
         settings, ruptures, file = load_forecast(self.forecast, inputs, f"{place}.forecast")
+        findings = inputs.findings
         segments = set[str]().union(*(each.segments for each in ruptures.values()))
         if unknown := sorted(segments - surfaces.keys()):
             raise InputError(
@@ -143,7 +149,12 @@ class FaultSettings(SourceSettings, Crust):
                 )
                 for name, each in ruptures.items()
             }
-            return forecast_ruptures(varied, settings, years, self.magnitude_step, variation.renewal, file)
+            found = forecast_ruptures(varied, settings, years, self.magnitude_step, variation.renewal, file)
+            for name, each in found.items():
+                if variation != UNCHANGED and is_overdue(each):
+                    message = "on some branches the model's longest interval has passed, so it is taken as due at once."
+                    findings.warn(f"{file}, ruptures.{name}", f"{message} Check those branches against its dates.")
+            return found
 
         warn_of_limits(forecast(UNCHANGED), file, inputs.findings)
         chances = ", ".join(f"{name} {each.probability:.3g}" for name, each in forecast(UNCHANGED).items())

@@ -5,11 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from dhazard.catalog.declustering import Declustering
 from dhazard.findings import InputError
 from dhazard.readers.documents import Inputs
 from dhazard.readers.grids import GridSettings
-from dhazard.readers.settings import Number, Reference, parse_section
+from dhazard.readers.settings import WEIGHT_TOLERANCE, Number, Reference, parse_section
 from dhazard.sources.seismicity import Belt, SourceSettings
+from dhazard.sources.smoothed.model import smoothed_belt
 
 _Kilometres = Annotated[Number, Field(gt=0, le=3000)]
 _CIRCLES = {"distance", "withheld", "radius", "b", "weigh"}
@@ -31,7 +33,7 @@ class SmoothedSettings(SourceSettings):
     catalog: Reference = None
     convert: dict[str, list[Number]] = Field({})
     magnitude_type: str = "Ms"
-    decluster: Literal["gardner-knopoff", "china-0.41", "china-0.48", "none"] = "gardner-knopoff"
+    decluster: Declustering = "gardner-knopoff"
     completeness: list[list[Number]] | Literal["stepp"] | None = None
     end: Number | None = None
     grid: GridSettings | None = None
@@ -65,28 +67,26 @@ class SmoothedSettings(SourceSettings):
         return self
 
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
-        from dhazard.sources.smoothing import smoothed_belt
-
         if not self.models:
             self._check_keys(self.model_fields_set, place)
             return [smoothed_belt(self, name, inputs, place)] if self.weight else []
         common = {key: getattr(self, key) for key in self.model_fields_set - {"models", "weight"}}
-        belts: list[Belt] = []
-        weights = []
+        models: dict[str, SmoothedSettings] = {}
         for label, own in self.models.items():
             with inputs.findings.collecting():
-                model = parse_section(
-                    SmoothedSettings, {"weight": 1 / len(self.models)} | common | own, "", f"{place}.models.{label}"
-                )
-                weights.append(model.weight)
+                given = {"weight": 1 / len(self.models)} | common | own
+                model = parse_section(SmoothedSettings, given, "", f"{place}.models.{label}")
                 model._check_keys(set(own), f"{place}.models.{label}")
-                if model.weight:
-                    scaled = model.model_copy(update={"weight": model.weight * self.weight})
+                models[label] = model
+        total = math.fsum(model.weight for model in models.values())
+        if len(models) == len(self.models) and abs(total - 1) > WEIGHT_TOLERANCE + 1e-12:
+            inputs.findings.fault(f"{place}.models", f"the weights sum to {total:.6g}. Make them sum to 1.")
+        belts: list[Belt] = []
+        for label, model in models.items():
+            with inputs.findings.collecting():
+                if model.weight and self.weight:
+                    scaled = model.model_copy(update={"weight": model.weight / total * self.weight})
                     belts.append(smoothed_belt(scaled, label, inputs, f"{place}.models.{label}"))
-        if len(weights) == len(self.models) and abs(math.fsum(weights) - 1) > 0.005:
-            inputs.findings.fault(
-                f"{place}.models", f"the weights sum to {math.fsum(weights):.6g}. Make them sum to 1."
-            )
         return belts
 
     def _check_keys(self, own: set[str], place: str) -> None:

@@ -33,6 +33,7 @@ class GriddedBelt:
     relation: Relation
     depths: tuple[float, ...]
     _footprints: dict[object, tuple[Floats, Footprint, Floats]] = field(default_factory=dict)
+    switches = ()
 
     def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
         law, plain = variation.applied_to(self.law), Variation(mmax_shift=variation.mmax_shift).applied_to(self.law)

@@ -15,7 +15,7 @@ from dhazard.findings import InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.shapes import read_shapes
 from dhazard.readers.tables import Table, read_table
-from dhazard.sources.outlines import PRECISION, cut_out
+from dhazard.sources.zones.outlines import PRECISION, cut_out
 
 _SMALLEST_AREA = 1e-12
 """Square degrees: about a hundredth of a square metre."""
@@ -77,10 +77,7 @@ def read_zones(
     if absent := [column for column in required if column not in table]:
         raise InputError(f"{table.name}: no feature has {', '.join(absent)}. Give each zone {', '.join(required)}.")
     names = table.identifiers("id")
-    first, second = (
-        table.numbers("azimuth", -360, 360),
-        table.numbers("azimuth2", -360, 360, default=np.nan),
-    )
+    first, second = (table.numbers("azimuth", -360, 360), table.numbers("azimuth2", -360, 360, default=np.nan))
     weights = table.numbers("weight2", 0, 1, default=0, mend="Give a fraction, not a percentage.")
     pairs = zip(table.texts("azimuth2", required=False), table.texts("weight2", required=False), strict=True)
     for row, (azimuth, weight) in enumerate(pairs):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -13,20 +13,23 @@ from dhazard.attenuation.coefficients import load_relation
 from dhazard.catalog import Catalog, decluster, estimate_completeness
 from dhazard.catalog.completeness import SLACK, Completeness
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
-from dhazard.catalog.reading import load_catalog
+from dhazard.catalog.reading import load_catalog, warn_of_repeats
 from dhazard.catalog.recurrence import fit_law
+from dhazard.catalog.scales import scale_name
 from dhazard.findings import InputError
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import check_limit
 from dhazard.readers.shapes import move_beside, read_shapes
-from dhazard.sources import smoothers
-from dhazard.sources.smoothed import GriddedBelt
-from dhazard.sources.smoothed_settings import SmoothedSettings
-from dhazard.sources.woo import regress_bandwidth, woo_rates
+from dhazard.sources.smoothed import smoothers
+from dhazard.sources.smoothed.belts import GriddedBelt
+from dhazard.sources.smoothed.woo import regress_bandwidth, woo_rates
+
+if TYPE_CHECKING:
+    from dhazard.sources.smoothed.settings import SmoothedSettings
 
 
-def smoothed_belt(settings: SmoothedSettings, name: str, inputs: Inputs, place: str) -> GriddedBelt:
+def smoothed_belt(settings: "SmoothedSettings", name: str, inputs: Inputs, place: str) -> GriddedBelt:
     model = _Model(settings, inputs, place)
     relation = load_relation(settings.attenuation, inputs, f"{place}.attenuation")
     by_bin = settings.kernel == "woo"
@@ -38,7 +41,7 @@ def smoothed_belt(settings: SmoothedSettings, name: str, inputs: Inputs, place: 
 
 
 class _Model:
-    def __init__(self, settings: SmoothedSettings, inputs: Inputs, place: str) -> None:
+    def __init__(self, settings: "SmoothedSettings", inputs: Inputs, place: str) -> None:
         assert settings.grid and settings.end is not None and settings.completeness is not None
         assert settings.mmin is not None and settings.mmax is not None
         self.settings, self.inputs, self.place, self.mmin, self.mmax = (
@@ -70,11 +73,13 @@ class _Model:
             self.events = self.events[self.events.year >= settings.end - self.periods.duration(capped)]
         if not self.events:
             raise InputError(f"{place}: no event lies on the grid, within its period and under mmax. Check all three.")
-        if settings.end > catalog.year.max() + max(5, (settings.end - self.periods.years[0]) / 4):
-            message = (
-                f"the catalogue ends in {catalog.year.max():.0f}. If it was not kept until {settings.end:g}, lower end."
-            )
-            inputs.findings.warn(f"{place}.end", message)
+        self.periods.warn_of_gaps(catalog, f"{place}.completeness", inputs.findings)
+        if settings.decluster == "none":
+            warn_of_repeats(self.events, f"{place}.catalog", inputs.findings)
+        scale, *others = set(catalog.magnitude_type.tolist())
+        if not others and scale in {"ML", "mb", "mB", "Md"} - {scale_name(settings.magnitude_type)}:
+            message = f"its magnitudes are {scale}, and are used as {settings.magnitude_type}. Give convert."
+            inputs.findings.warn(f"{place}.catalog", message)
         self.note(f"{len(self.events):,} main shocks lie on the grid, within their periods.")
 
     def b(self) -> float:
@@ -95,6 +100,9 @@ class _Model:
             events = self.on_grid[(self.on_grid.year >= start) & (self.on_grid.year < self.periods.end)]
             weights = 10 ** (1.5 * events.magnitude) / (law.bin_rates(edges) @ 10 ** (0.75 * (edges[:-1] + edges[1:])))
             exposure = self.periods.end - start
+            if (above := weights[events.magnitude > self.mmax + SLACK].sum() / weights.sum()) > 0:
+                message = f"events above mmax hold {100 * above:.0f} % of the energy, which smaller ones then release."
+                self.inputs.findings.warn(self.place, f"{message} Raise mmax, or weigh by count.")
         smoother = self._smoother()
         if (favours := self._zone_weights()) is not None:
             smoother = smoothers.favouring(smoother, favours)

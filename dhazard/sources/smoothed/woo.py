@@ -10,7 +10,7 @@ from dhazard.catalog.completeness import SLACK, Completeness
 from dhazard.catalog.events import Catalog
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.kernels.sphere import EARTH_RADIUS, arc_of_chord, unit_vectors
-from dhazard.sources.smoothers import Smoother, favouring
+from dhazard.sources.smoothed.smoothers import Smoother, favouring
 
 _CLASS_WIDTH = 0.5
 _LONGEST_RADIUS = 1000.0

@@ -13,14 +13,15 @@ from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Number, Reference, listed
-from dhazard.sources.evidence import Evidence, EvidenceSettings
 from dhazard.sources.immunity import Immunity, ImmunitySettings
-from dhazard.sources.outlines import footprint_of
-from dhazard.sources.recent import GREAT, RecurrenceSettings
 from dhazard.sources.seismicity import Belt, SourceSettings, Variation
-from dhazard.sources.shares import ClassShares, read_shares
-from dhazard.sources.zone_files import BeltTable, ZoneTable, read_belts, read_zones
-from dhazard.sources.zones import ZonedBelt
+from dhazard.sources.zones.belts import ZonedBelt
+from dhazard.sources.zones.evidence import Evidence, EvidenceSettings
+from dhazard.sources.zones.files import BeltTable, ZoneTable, read_belts, read_zones
+from dhazard.sources.zones.outlines import footprint_of
+from dhazard.sources.zones.recent import GREAT, RecurrenceSettings
+from dhazard.sources.zones.share_tables import read_shares
+from dhazard.sources.zones.shares import ClassShares, warn_of_class_gaps
 
 
 @dataclass
@@ -83,9 +84,11 @@ class ZoneSettings(SourceSettings):
         with findings.collecting():
             if self.evidence:
                 sharing.evidence = self.evidence.load(zones.names, zones.outlines, inputs, f"{place}.evidence")
+        classes = [each.classes for each in (sharing.typed, sharing.evidence) if each]
+        warn_of_class_gaps(np.vstack(classes), sharing.table_name, findings)
         with findings.collecting():
             if self.immunity:
-                sharing.immunity = self.immunity.load(zones.outlines, zones.mmax, years, inputs, f"{place}.immunity")
+                sharing.immunity = self.immunity.load(zones.outlines, years, inputs, f"{place}.immunity")
         return sharing
 
     def _assemble(
@@ -134,10 +137,10 @@ class ZoneSettings(SourceSettings):
             relation=relation,
             depths=tuple(self.depth),
         )
-        _check_shares(
-            belt, f"{sharing.table_name}, belt '{name}'", f"{place}.recurrence, belt '{name}'", inputs.findings
-        )
         whole = replace(belt, handover=np.full(len(names), np.inf))
+        _check_shares(
+            whole, f"{sharing.table_name}, belt '{name}'", f"{place}.recurrence, belt '{name}'", inputs.findings
+        )
         if np.isfinite(belt.handover).any():
             before, after = ((each.shares @ each.rates).sum() for each in (whole.seismicity(), belt.seismicity()))
             inputs.findings.note(
@@ -180,12 +183,12 @@ def _check_shares(belt: ZonedBelt, place: str, rule_place: str, findings: Findin
             "Give one a share, or raise the mmax of one that has."
         )
     great = plain.shares @ (plain.rates * (plain.edges[:-1] >= GREAT))
-    for zone in np.flatnonzero(great > 1.001 * belt.great_rates).tolist():
-        findings.warn(
-            rule_place,
-            f"zone '{belt.zones[zone]}' gets {great[zone]:.3g} a year, not the rule's {belt.great_rates[zone]:.3g}, "
-            "as no other zone can take the rest of the belt's largest earthquakes.",
-        )
+    for zone in np.flatnonzero(np.abs(great / belt.great_rates - 1) > 0.001).tolist():
+        reason = "its mmax is below the belt's, and its share holds only for the bins that it reaches"
+        if great[zone] > belt.great_rates[zone]:
+            reason = "no other zone can take the rest of the belt's largest earthquakes"
+        amounts = f"{great[zone]:.3g} a year, not the rule's {belt.great_rates[zone]:.3g}"
+        findings.warn(rule_place, f"zone '{belt.zones[zone]}' gets {amounts}, as {reason}.")
 
 
 def _report_immunity(belt: ZonedBelt, immunity: Immunity, place: str, findings: Findings) -> None:

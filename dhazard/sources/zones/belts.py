@@ -11,9 +11,9 @@ from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
 from dhazard.kernels.footprint import Footprint
 from dhazard.sources.immunity import Immunity
-from dhazard.sources.recent import GREAT, apply_recurrence
 from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
-from dhazard.sources.shares import ClassShares
+from dhazard.sources.zones.recent import GREAT, apply_recurrence
+from dhazard.sources.zones.shares import ClassShares
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,10 @@ class ZonedBelt:
     has_second: Booleans
     relation: Relation
     depths: tuple[float, ...]
+
+    @property
+    def switches(self) -> list[str]:
+        return ["immunity"] if self.immunity else []
 
     def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
         law, reach = variation.applied_to(self.law), np.minimum(self.zone_mmax, self.law.mmax)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -10,12 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
 from dhazard.catalog import decluster
+from dhazard.catalog.declustering import Declustering
 from dhazard.catalog.reading import load_catalog
 from dhazard.findings import InputError, suggestion
 from dhazard.readers.columns import column_key
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section
-from dhazard.sources.shares import ClassShares, parse_class, read_zone_table, zone_rows
+from dhazard.sources.zones.share_tables import parse_class, read_zone_table, zone_rows
+from dhazard.sources.zones.shares import ClassShares
 
 AREA = "area"
 """The factor that every zone has."""
@@ -33,7 +35,7 @@ class _Count(Section):
     mmax: Number = math.inf
     start: Number = -math.inf
     end: Number = math.inf
-    decluster: Literal["gardner-knopoff", "china-0.41", "china-0.48", "none"] = "gardner-knopoff"
+    decluster: Declustering = "gardner-knopoff"
 
     def count(self, outlines: Sequence[BaseGeometry], inputs: Inputs, place: str) -> Floats:
         events = decluster(load_catalog(self.catalog, inputs, f"{place}.catalog", {}, "Ms"), self.decluster)
@@ -56,6 +58,9 @@ class EvidenceSettings(Section):
         if self.factors is not None:
             table = read_zone_table(inputs.open(self.factors, f"{place}.factors"), inputs.findings)
             rows = zone_rows(table, zones)
+            if AREA in table and any(AREA in weights for weights in self.classes.values()):
+                message = f"the factor '{AREA}' is each polygon's own. To use this table's column, rename it."
+                inputs.findings.warn(table.name, message)
             known += [header for key, header in table.headers.items() if key != "zone"]
             for name in sorted(name for name in wanted if column_key(name) in table.columns):
                 values[name] = np.append(table.numbers(name, 0, default=math.nan), math.nan)[rows]

@@ -1,0 +1,45 @@
+"""Draw which source controls the hazard, and its mean earthquake."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from dhazard.results.colour_scales import add_scale, classed, draw_categories, hazard_edges
+from dhazard.results.figures import drawing
+from dhazard.results.map_frame import MapFrame, thinned
+from dhazard.results.wording import chance_text, measure_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@drawing
+def plot_disaggregation(result: xr.Dataset) -> "Figure":
+    """Draw what `disaggregate` returns."""
+    result = thinned(result)
+    frame, heading = (
+        MapFrame(result),
+        f"{measure_text(result.attrs['measure'])}, {chance_text(float(result['poe']), result.attrs['years'])}",
+    )
+    figure, panels = frame.figure(2, 2, ": ".join(filter(None, [result.attrs["title"], heading])))
+    first, *others = panels.flat
+    draw_categories(frame, first, result["source"].to_numpy(), result.attrs["zones"])
+    first.set_title("The controlling source")
+    layers = (
+        ("source_share", "Its share", "Fraction"),
+        ("mean_magnitude", "Mean magnitude", "M"),
+        ("mean_distance", "Mean distance", "km"),
+    )
+    for axes, (name, title, label) in zip(others, layers, strict=True):
+        values = result[name].to_numpy()
+        edges = np.linspace(0, 1, 11) if name == "source_share" else hazard_edges(values, linear=label == "M")
+        add_scale(
+            figure,
+            frame.field(axes, values, **classed(edges, "YlGnBu")),
+            [axes],
+            label,
+            "min" if label == "km" else "neither",
+        )
+        axes.set_title(title)
+    return figure

@@ -1,0 +1,27 @@
+"""Draw a smoothed source's rates."""
+
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from dhazard.results.colour_scales import add_scale, classed, hazard_edges
+from dhazard.results.figures import drawing
+from dhazard.results.map_frame import MapFrame, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@drawing
+def plot_rate_grid(rates: xr.DataArray) -> "Figure":
+    """A map of what `rate_grid` returns, summed over magnitudes."""
+    total = thinned(rates.sum("magnitude"))
+    frame = MapFrame(total)
+    figure, panels = frame.figure(1, 1, f"Source '{rates.attrs['source']}'")
+    edges = hazard_edges(total.to_numpy(), linear=False)
+    image = frame.field(panels[0, 0], total.to_numpy(), **classed(edges, "YlGnBu"))
+    panels[0, 0].set_title(
+        f"M {float(rates['mlow'].min()):g} to {float(rates['mhigh'].max()):g}: {float(rates.sum()):.3g} a year in all"
+    )
+    add_scale(figure, image, panels[0], "Earthquakes a year in the cell", "min")
+    return figure

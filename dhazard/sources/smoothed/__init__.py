@@ -1,0 +1,1 @@
+"""Smoothed seismicity: from a catalogue to rates in cells."""
