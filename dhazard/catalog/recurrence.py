@@ -61,6 +61,7 @@ def fit_recurrence(
     method: str = "weichert",
     period: Sequence[float] | None = None,
     step: float = 0.1,
+    name: str = "catalogue",
 ) -> Recurrence:
     """Fit b and rate to a declustered catalogue. A magnitude listed as 4.0 counts as in the bin from 4.0 up.
 
@@ -69,10 +70,11 @@ def fit_recurrence(
     mmin: the magnitude from which the rate counts; by default the smallest complete one.
     method: "weichert", in bins of width `step`, or "aki-utsu".
     period: the first and last year of an active or quiet time. The rate is then that time's, with b from all.
+    name: what messages call the catalogue.
     """
     findings, periods = Findings(), Completeness.of(completeness, end)
     periods.warn_of_gaps(catalog, "completeness", findings)
-    fit = fit_law(catalog, periods, mmin, mmax, method, period, step, "catalogue", findings)
+    fit = fit_law(catalog, periods, mmin, mmax, method, period, step, name, findings)
     findings.issue_warnings()
     return fit
 

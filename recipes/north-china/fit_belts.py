@@ -27,7 +27,7 @@ for belt, zones in belts.items():
     mmax = max(zone["mmax"] for zone in zones)
     inside = np.any([zone["events"] for zone in zones], axis=0)
     # Only the background has events above its mmax. The README says what leaving them out means.
-    fit = fit_recurrence(events[inside & (events.magnitude <= mmax)], COMPLETENESS, END, mmin=4, mmax=mmax)
+    fit = fit_recurrence(events[inside & (events.magnitude <= mmax)], COMPLETENESS, END, mmin=4, mmax=mmax, name=belt)
     belt_rows.append(
         f"{belt},{fit.b:.3f},{fit.rate:.3f},4,{mmax:g},{fit.b_error:.3f},{fit.rate_error:.3f},{fit.events}"
     )
