@@ -9,7 +9,9 @@ from dhazard.sources.smoothed.smoothers import frankel
 from tests import reference
 from tests.helpers import assert_accurate, assert_same, box, curves, faults, grid, make_job, outside, zone
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(catalogue ends|taken as complete|repeat another):dhazard.HazardWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(catalogue ends|taken as complete|repeat another):dhazard.HazardWarning"
+)
 
 
 def events(places, magnitude=4.5, years=2000):
