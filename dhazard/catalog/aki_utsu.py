@@ -15,9 +15,9 @@ def aki_utsu(events: Catalog, periods: Completeness) -> tuple[float, float]:
     Each of the complete `events` is measured from the threshold of its own year. No mmax is assumed, so b comes
     out high where the magnitudes span less than about two units.
     """
-    excess, counts, steps = 0.0, [], []
+    excess, counts, steps, overall = 0.0, [], [], rounding_step(events.magnitude) or SLACK
     for lowest, _, magnitudes, step in periods.eras(events):
-        steps.append(step := step or rounding_step(events.magnitude) or SLACK)
+        steps.append(step := step or overall)
         counts.append(magnitudes.size)
         excess += float(np.sum(magnitudes - step * np.ceil(lowest / step - 1e-4)))
     widths = np.array(steps)

@@ -21,6 +21,10 @@ def bin_edges(mmin: float, mmax: float, step: float, cuts: Iterable[float] = ())
     return edges[(edges >= tidy(mmin)) & (edges <= tidy(mmax))]
 
 
+def midpoints(edges: Floats) -> Floats:
+    return tidy((edges[:-1] + edges[1:]) / 2)
+
+
 def rounding_step(magnitudes: Floats) -> float:
     """To what magnitudes were rounded, or 0. Nine in ten decide: a few old quarters, such as 6¾, do not."""
     for step in (0.5, 0.25, 0.2, 0.1, 0.05, 0.01):

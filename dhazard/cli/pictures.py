@@ -100,8 +100,9 @@ def compare(
     """Compare two models. With --plot: both maps, their difference, and curves at --places."""
     check_picture_path(plot, overwrite)
     result = dhazard.compare(first, second, branch_set=branch_set, measure=measure, poe=poe, stat=stat)
-    difference, names = result["difference"].compute(), result["model"].to_numpy().tolist()
-    if count := int(((result["hazard_map"] == 0).sum("model") == 1).sum()):
+    maps = result[["hazard_map", "difference"]].compute()
+    difference, names = maps["difference"], result["model"].to_numpy().tolist()
+    if count := int(((maps["hazard_map"] == 0).sum("model") == 1).sum()):
         show_warning(below_the_levels(result.attrs["measure"], count, "one model"))
     facts = {name: float(getattr(difference, name)()) for name in ("min", "mean", "max")}
     if as_json:

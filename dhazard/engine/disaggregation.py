@@ -1,7 +1,6 @@
 """Disaggregate a job's mean hazard at a site."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,11 +10,13 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Relation
 from dhazard.engine.fault_integrals import expected_exceedances
+from dhazard.engine.labels import unique_names
 from dhazard.engine.planning import mean_versions
 from dhazard.engine.scenarios import Places, places_of
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.disaggregation import Scenarios, accumulate
+from dhazard.kernels.exceedance import NO_TRUNCATION
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.sphere import great_circle_distance
@@ -49,8 +50,7 @@ class Disaggregator:
             for version in mean_versions(job, source, belt)
         ]
         keys = list(dict.fromkeys((source, zone) for source, name, _, belt in versions for zone in _names(name, belt)))
-        uses, index = Counter(zone for _, zone in keys), {key: at for at, key in enumerate(keys)}
-        self.zones = [zone if uses[zone] == 1 else f"{source}/{zone}" for source, zone in keys]
+        self.zones, index = unique_names(keys), {key: at for at, key in enumerate(keys)}
         self._belts = [
             (weight, belt, np.array([index[source, zone] for zone in _names(name, belt)]), belt.circles)
             for source, name, weight, belt in versions
@@ -103,7 +103,10 @@ class Disaggregator:
             np.zeros((belt.rates.size, *split.by_bin.shape[1:])),
             np.zeros(2),
         )
-        threshold, truncation = float(measure.to_normal_scale(np.array(level))), min(self.hazard.truncation, 9.0)
+        threshold, truncation = (
+            float(measure.to_normal_scale(np.array(level))),
+            min(self.hazard.truncation, NO_TRUNCATION),
+        )
         for own, scenarios in places:
             by_group, flat = np.zeros(len(own.rates)), by_bin.reshape(belt.rates.size, -1, EPSILON_EDGES.size + 1)
             sums += accumulate(

@@ -1,6 +1,7 @@
 """The coordinates that label sites and branches."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,12 @@ def site_coordinates(sites: Sites) -> dict[str, Coordinate]:
     return coordinates
 
 
+def unique_names(keys: Sequence[tuple[str, str]]) -> list[str]:
+    """For pairs of a source and a name in it: the name, with its source in front if another source has it too."""
+    uses = Counter(name for _, name in keys)
+    return [name if uses[name] == 1 else f"{source}/{name}" for source, name in keys]
+
+
 def branch_coordinates(tree: LogicTree, branches: Branches) -> dict[str, Coordinate]:
     """Each branch's weight and its value in each set; in an independent set, its value for each belt."""
     coordinates = {
@@ -36,9 +43,9 @@ def branch_coordinates(tree: LogicTree, branches: Branches) -> dict[str, Coordin
     }
     belts = list(dict.fromkeys(key for each in tree.sets if each.independent for key in each.belts))
     if belts:
-        uses = Counter(belt for _, belt in belts)
-        names = [belt if uses[belt] == 1 else f"{source}/{belt}" for source, belt in belts]
-        coordinates["belt"] = Coordinate(("belt",), np.array(names, object), {"long_name": "seismic belt"})
+        coordinates["belt"] = Coordinate(
+            ("belt",), np.array(unique_names(belts), object), {"long_name": "seismic belt"}
+        )
     for column, (branch_set, own_belts) in enumerate(tree.choices):
         # The blank at the end is what AVERAGED picks, and what stands for a belt outside the set.
         textual = isinstance(branch_set.labels[0], str)

@@ -9,7 +9,7 @@ from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled
 from dhazard.kernels.vectors import unsigned
 
-_NO_TRUNCATION = 9.0
+NO_TRUNCATION = 9.0
 """Sigmas beyond which the chance, 1e-19, counts as 0. Smaller numbers would slow single precision."""
 _NO_SCATTER = 1e-3
 """The truncation that stands for 0."""
@@ -24,7 +24,7 @@ def exceedance_table(median: Floats, sigma: Floats, levels: Floats, truncation: 
     Where the scatter is narrower than the step from ring to ring, as it is without any, it is widened to
     that step. A ring then holds the part of its width on which the level is exceeded, not just 0 or 1.
     """
-    truncation = min(max(truncation, _NO_SCATTER), _NO_TRUNCATION)
+    truncation = min(max(truncation, _NO_SCATTER), NO_TRUNCATION)
     half_step = np.abs(np.gradient(median, axis=0)) / 2
     sigma = np.maximum(sigma, np.maximum(half_step, 1e-12) / min(truncation, 1))
     table = np.empty((*median.shape, levels.size), np.float32)

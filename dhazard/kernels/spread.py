@@ -66,7 +66,8 @@ class Spreader:
         self._model = (footprint, epicentres, axes, fineness, reach, grid.ring_scale, grid.angles)
         self._tables = aligned((bands, sites, mixes, -(-self._cells // LANES) * LANES))
         self._spans = np.zeros((bands, 2), np.intp)
-        self._make_room(FIRST_CAPACITY, epicentres.zones.size, grid.angles)
+        self._zones, self._angles = epicentres.zones.size, grid.angles
+        self._make_room(FIRST_CAPACITY)
 
     def __call__(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Integers]:
         """Tables (band, site, mix, cell) for sites in degrees, and for each band the span of cells in use.
@@ -76,12 +77,12 @@ class Spreader:
         """
         sites = np.radians(longitude), np.radians(latitude)
         while not _spread(*self._model, *sites, self._workspace, self._scratch, self._tables, self._spans):
-            self._make_room(4 * self._workspace.patches.shape[1], self._workspace.mass_inside.size, self._model[-1])
+            self._make_room(4 * self._workspace.patches.shape[1])
         return self._tables[:, : longitude.size], np.minimum(self._spans, self._cells)
 
-    def _make_room(self, capacity: int, zones: int, angles: int) -> None:
+    def _make_room(self, capacity: int) -> None:
         cells = self._tables.shape[-1]
-        self._workspace = make_workspace(capacity, zones)
+        self._workspace = make_workspace(capacity, self._zones)
         self._scratch = _Scratch(
             aligned((4, capacity), make=np.empty),
             aligned((2, 2, capacity)),
@@ -89,7 +90,7 @@ class Spreader:
             aligned((2 * POINTS * capacity,), np.uint32, np.empty),
             aligned((2 * POINTS * capacity * 4,), make=np.empty),
             aligned((cells * 4,)),
-            aligned((4, cells + (angles // LANES + 2) * LANES)),
+            aligned((4, cells + (self._angles // LANES + 2) * LANES)),
         )
 
 

@@ -55,7 +55,7 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
 
 def _time_holds_dates(table: Table) -> bool:
     cells = list(filter(None, table.texts("time", required=False)))[:100]
-    return 2 * sum(parse_time(cell)[2] > 0 and parse_time(cell)[1] <= 31 for cell in cells) > len(cells)
+    return 2 * sum(day > 0 and month <= 31 for _, month, day, _ in map(parse_time, cells)) > len(cells)
 
 
 def _clock(table: Table) -> Floats:

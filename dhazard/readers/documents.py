@@ -25,7 +25,7 @@ _MARKS = [
     ("\ufeff".encode("gb18030"), "gb18030"),
 ]
 
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Inputs:
         content, companions = read_bytes(path, key), []
         if path.suffix.lower() == ".shp":
             others = sorted(
-                each for each in path.parent.iterdir() if each.stem == path.stem and each.suffix.lower() in _COMPANIONS
+                each for each in path.parent.iterdir() if each.stem == path.stem and each.suffix.lower() in COMPANIONS
             )
             companions = [(each.suffix.lower(), read_bytes(each, key)) for each in others]
         return self._noted((self.prefix / name).as_posix(), Document(str(path), content, part, tuple(companions)))

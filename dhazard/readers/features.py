@@ -13,14 +13,14 @@ import shapely
 
 from dhazard.findings import Findings, InputError
 from dhazard.readers.archives import ZIP_MARK, members
-from dhazard.readers.documents import Document, guess_encoding
+from dhazard.readers.documents import COMPANIONS, Document, guess_encoding
 from dhazard.readers.limits import check_limit
 from dhazard.readers.rows import read_rows
 from dhazard.readers.tables import lacking_position, table_of
 
 Feature = dict[str, Any]
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE_PARTS = (".shp", *COMPANIONS)
 _PER_SHAPE = {
     "belt",
     "mmax",

@@ -43,7 +43,8 @@ def read_shapes(
             convert(np.array([(east, north) for east, north, *_ in map(_sequence, positions)], dtype=float))
         )
 
-    properties = [_properties(feature) for feature in features]
+    given = [_filled(feature) for feature in features]
+    properties = [_with_id(dict(pairs), feature.get("id")) for pairs, feature in zip(given, features, strict=True)]
     keys = dict.fromkeys(key for row in properties for key in row)
     check_limit("columns in a table", len(keys), document.name, "Drop some properties.")
     columns = {key: [row.get(key, "") for row in properties] for key in keys}
@@ -52,7 +53,7 @@ def read_shapes(
         label = properties[row].get("id")
         return f"feature {row + 1}" + (f" ('{label}')" if label else "")
 
-    repeated = repeated.union(*map(_contradictions, features))
+    repeated = repeated.union(*map(_contradictions, given))
     table = Table(document.name, columns, len(features), describe, findings, repeated=repeated)
     shapes = []
     for row, feature in enumerate(features):
@@ -82,14 +83,13 @@ def _filled(feature: dict[str, Any]) -> list[tuple[str, str]]:
     return [(column_key(key), str(value).strip()) for key, value in pairs if isinstance(value, str | int | float)]
 
 
-def _contradictions(feature: dict[str, Any]) -> set[str]:
+def _contradictions(pairs: list[tuple[str, str]]) -> set[str]:
     """Keys that two properties with different values both stand for, as do azimuth and 走向."""
-    found = dict(pairs := _filled(feature))
+    found = dict(pairs)
     return {key for key, value in pairs if value and value != found[key]}
 
 
-def _properties(feature: dict[str, Any]) -> dict[str, str]:
-    found, own = dict(_filled(feature)), feature.get("id")
+def _with_id(found: dict[str, str], own: Any) -> dict[str, str]:
     own = str(own).strip() if isinstance(own, str | int | float) else ""
     # Layers often call the id "zone" or "name". A feature's own id, if it is a number, may only count the rows.
     labels = found.get("id"), own.isdecimal() and found.get("zone"), own, found.get("zone"), found.get("name")

@@ -64,10 +64,8 @@ def sensitivity(
     )
     if count := int(((conditional == 0).any("case") & (conditional > 0).any("case")).sum()):
         warnings.warn(below_the_levels(measure, count, "a branch"), HazardWarning, stacklevel=2)
-    own = [
-        conditional.clip(min=lowest).isel(case=(conditional["case_set"] == each.name).to_numpy())
-        for each in job.tree.sets
-    ]
+    bounded = conditional.clip(min=lowest)
+    own = [bounded.isel(case=(conditional["case_set"] == each.name).to_numpy()) for each in job.tree.sets]
     swing = xr.concat([each.max("case", skipna=False) - each.min("case", skipna=False) for each in own], "set")
     if count := int((conditional.isnull().any("case") & conditional.notnull().any("case")).sum()):
         message = f"hazard.levels.{measure}: at {count:,} sites a branch is above the highest level. Add higher levels."

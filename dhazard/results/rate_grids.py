@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from dhazard.catalog.magnitudes import tidy
+from dhazard.catalog.magnitudes import midpoints, tidy
 from dhazard.engine.labels import site_coordinates
 from dhazard.findings import InputError, suggestion
 from dhazard.job.loading import JobLike, load_model
@@ -28,9 +28,7 @@ def rate_grid(job: JobLike, source: str | None = None) -> xr.DataArray:
     for belt in gridded[source]:
         edges, rates = belt.rate_grid()
         labels = site_coordinates(SiteGrid(belt.grid.longitude, belt.grid.latitude))
-        coordinates = {"magnitude": tidy((edges[:-1] + edges[1:]) / 2)} | {
-            key: tuple(each) for key, each in labels.items()
-        }
+        coordinates = {"magnitude": midpoints(edges)} | {key: tuple(each) for key, each in labels.items()}
         part = xr.Dataset(
             {"rate": (("magnitude", "lat", "lon"), rates), "width": ("magnitude", np.diff(edges))}, coordinates
         )

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.arrays import Floats
+from dhazard.catalog.magnitudes import midpoints
 from dhazard.engine.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
 from dhazard.engine.lazy import hazard
 from dhazard.findings import HazardWarning, InputError
@@ -91,11 +92,8 @@ def _dataset(
     def per_total(name: str) -> Floats:
         return np.array([getattr(split, name) / (total or np.nan) for split, total in zip(splits, totals, strict=True)])
 
-    def middles(edges: Floats) -> Floats:
-        return ((edges[:-1] + edges[1:]) / 2).round(6)
-
     fraction, means = per_total("by_bin"), per_total("sums")
-    magnitudes, distances = middles(bins.magnitude_edges), middles(bins.distance_edges)
+    magnitudes, distances = midpoints(bins.magnitude_edges), midpoints(bins.distance_edges)
     fullest = np.unravel_index(
         np.nan_to_num(fraction).sum(axis=(3, 4)).reshape(totals.size, -1).argmax(axis=1), fraction.shape[1:3]
     )

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
-from dhazard.catalog.magnitudes import GutenbergRichter, tidy
+from dhazard.catalog.magnitudes import GutenbergRichter, midpoints, tidy
 from dhazard.findings import InputError
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.footprint import Footprint, bounding_circles
@@ -57,7 +57,7 @@ class Seismicity:
 
     @property
     def magnitudes(self) -> Floats:
-        return tidy((self.edges[:-1] + self.edges[1:]) / 2)
+        return midpoints(self.edges)
 
     @property
     def is_directed(self) -> bool:

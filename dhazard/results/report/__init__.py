@@ -19,7 +19,7 @@ from dhazard.engine.description import read_model
 from dhazard.engine.locations import locate
 from dhazard.engine.status import readable_attributes, status
 from dhazard.findings import check_output
-from dhazard.kernels.maps import ABOVE
+from dhazard.kernels.maps import ABOVE, target_rates
 from dhazard.results.colour_scales import hazard_edges
 from dhazard.results.exports import written_whole
 from dhazard.results.selection import select_maps
@@ -105,7 +105,7 @@ def _data(picked: Mapping[str, xr.Dataset]) -> tuple[dict[str, Any], int]:
         "grid": len(dimensions) == 2,
         **{key: dataset[key].to_numpy().tolist() for key in ("lon", "lat", "name") if key in dataset.coords},
         "stats": [statistic_text(stat) for stat in first["stat"].to_numpy().tolist()],
-        "poes": [{"label": chance_text(poe, years), "rate": -math.log1p(-poe) / years} for poe in poes],
+        "poes": [{"label": chance_text(poe, years), "rate": float(target_rates(poe, years))} for poe in poes],
         "rateStep": _RATE_STEP,
         "leastRate": _LEAST_RATE,
         "measures": measures,

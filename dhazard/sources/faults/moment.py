@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from dhazard.arrays import Floats
-from dhazard.catalog.magnitudes import bin_edges, tidy
+from dhazard.catalog.magnitudes import bin_edges, midpoints
 from dhazard.readers.settings import Number, Section
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
@@ -88,4 +88,4 @@ class Magnitudes:
         """
         counts, moments = self.integrals(edges), self.integrals(edges, crust.moment)
         released = moment_rate * moments.sum() / self.integrals(self.edges(0.5), crust.moment).sum()
-        return counts * released / (counts @ crust.moment(tidy((edges[:-1] + edges[1:]) / 2)))
+        return counts * released / (counts @ crust.moment(midpoints(edges)))
