@@ -1,8 +1,8 @@
 """The interface through which every kind of source reaches the kernel."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Protocol
 
 import numpy as np
@@ -47,6 +47,8 @@ class Seismicity:
     """For a time-dependent rupture: the chances of 1 or more events in the job's years, of 2 or more, and so on."""
     is_one_source: bool = False
     """Whether the `zones` are only a way to describe one source, and mean nothing to the user."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """By id, of those `zones` that have a name as well."""
 
     @property
     def circles(self) -> tuple[Floats, Floats, Floats]:
