@@ -11,8 +11,6 @@ from dhazard.kernels.sphere import EARTH_RADIUS, great_circle_distance
 Weight = Callable[[Floats], Floats]
 """Of the distance in km."""
 
-_SUBDIVISION = np.array([-0.4, -0.2, 0, 0.2, 0.4])
-
 
 class CellGrid:
     """Cells of `step` degrees, centred on rising longitudes and latitudes. Values are (row, column)."""
@@ -24,6 +22,11 @@ class CellGrid:
     @property
     def areas(self) -> Floats:
         return self._row_areas(self.latitude)[:, None] * np.ones(self.shape[1])
+
+    @property
+    def cell_height(self) -> float:
+        """Km."""
+        return EARTH_RADIUS * math.radians(self.step)
 
     def cell_of(self, longitude: Floats, latitude: Floats) -> Integers:
         """Flat indices; -1 off the grid. A point on an edge goes east or south, as in Frankel's program."""
@@ -51,38 +54,6 @@ class CellGrid:
             first = east.size // 2 - columns
             totals[row] = running[np.minimum(first + columns.size, east.size)] - running[np.maximum(first, 0)]
         return sums / totals
-
-    def spread(
-        self, values: Floats, weight: Weight, radius: float, stretch: float = 1, strikes: Floats | None = None
-    ) -> Floats:
-        """Each cell gives its value away, by `weight` averaged over each cell around. Parts beyond the grid are lost.
-
-        With `strikes` (degrees, for each cell), distances across the strike count `stretch` times.
-        """
-        result = np.zeros(self.shape)
-        for row in np.flatnonzero(values.any(axis=1)).tolist():
-            stamps: dict[float, Floats] = {}
-            for column in np.flatnonzero(values[row]).tolist():
-                strike = 0.0 if strikes is None else float(np.round(strikes[row, column]) % 180)
-                if strike not in stamps:
-                    stamps[strike] = self._stamp(row, weight, radius, stretch, math.radians(strike))
-                _add(result, stamps[strike], row, column, values[row, column])
-        return result
-
-    def _stamp(self, row: int, weight: Weight, radius: float, stretch: float, strike: float) -> Floats:
-        north, east = self._offsets(row, radius)
-        at_centre, one_cell_off = weight(np.array([0, stretch * EARTH_RADIUS * math.radians(self.step)]))
-        parts = self.step * _SUBDIVISION if one_cell_off < 0.9 * at_centre else np.zeros(1)
-        latitude = np.clip(self.latitude[row] + north[:, None, None, None] + parts[:, None], -90, 90)
-        longitude = east[:, None, None] + parts
-        distance = great_circle_distance(0, self.latitude[row], longitude, latitude)
-        if stretch != 1:
-            bearing = np.arctan2(longitude * np.cos(np.radians(latitude)), latitude - self.latitude[row])
-            distance = distance * np.hypot(np.cos(bearing - strike), stretch * np.sin(bearing - strike))
-        stamp = (weight(distance) * (distance <= radius)).sum(axis=(2, 3)) * self._row_areas(
-            self.latitude[row] + north
-        )[:, None]
-        return stamp / stamp.sum()
 
     def _offsets(self, row: int, radius: float) -> tuple[Floats, Floats]:
         """Degrees north and east of the cells that `radius` may reach from one in `row`."""

@@ -59,7 +59,7 @@ KERNELS = {
     "gaussian": {},
     "exponential": {"distance": 15},
     "power-law": {"distance": 15, "exponent": 3},
-    "woo": {"distance": None, "b": None, "bandwidth": [1, 0.5], "magnitude_sigma": 0.2},
+    "woo": {"distance": None, "b": None, "bandwidth": [1, 0.5], "magnitude_sigma": 0.2, "radius": 200},
     "elliptical": {"distance": None, "length": 120, "width": 40, "location_error": 30, "faults": FAULT},
     "equal-area": {"distance": None, "length": 120, "width": 40},
     "uniform": {"distance": None},
@@ -92,7 +92,7 @@ def test_circular_kernels_have_their_shapes(kernel, weight):
 
 
 def test_lapajnes_two_stages_add_their_variances_along_and_across_the_fault():
-    rates, cell = cells(smoothed(kernel="elliptical", **KERNELS["elliptical"])), 10**2 / 6
+    rates, cell = cells(smoothed(kernel="elliptical", **KERNELS["elliptical"])), 10**2 / 12
     assert [spread_of(rates, 60), spread_of(rates, 150)] == pytest.approx(
         [(60**2 + 10**2) / 2 + cell, (20**2 + 10**2) / 2 + cell], rel=0.02
     )

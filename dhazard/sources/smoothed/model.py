@@ -17,13 +17,14 @@ from dhazard.catalog.reading import load_catalog, warn_of_repeats
 from dhazard.catalog.recurrence import fit_law
 from dhazard.catalog.scales import scale_name
 from dhazard.findings import InputError
+from dhazard.kernels.epicentres import spread
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import check_limit
 from dhazard.readers.shapes import move_beside, read_shapes
 from dhazard.sources.smoothed import smoothers
 from dhazard.sources.smoothed.belts import GriddedBelt
-from dhazard.sources.smoothed.woo import regress_bandwidth, woo_rates
+from dhazard.sources.smoothed.woo import regress_bandwidth, scatter_factor, woo_rates
 
 if TYPE_CHECKING:
     from dhazard.sources.smoothed.settings import SmoothedSettings
@@ -93,7 +94,7 @@ class _Model:
         return fit.b
 
     def one_map(self, law: GutenbergRichter) -> Callable[[Floats], Floats]:
-        events, weights, exposure = self.events, None, self.periods.exposure(law)
+        events, weights, exposure = self.events, np.ones(len(self.events)), self.periods.exposure(law)
         if self.settings.weigh == "energy":
             # Lapajne et al. (1997): as many earthquakes of this law as release the same energy, lg E = 1.5 M + 4.8.
             start, edges = self.periods.years[-1], bin_edges(law.mmin, law.mmax, 0.001)
@@ -103,10 +104,8 @@ class _Model:
             if (above := weights[events.magnitude > self.mmax + SLACK].sum() / weights.sum()) > 0:
                 message = f"events above mmax hold {100 * above:.0f} % of the energy, which smaller ones then release."
                 self.inputs.findings.warn(self.place, f"{message} Raise mmax, or weigh by count.")
-        smoother = self._smoother()
-        if (favours := self._zone_weights()) is not None:
-            smoother = smoothers.favouring(smoother, favours)
-        rates = smoother(self.grid.count(events.longitude, events.latitude, weights)) * self.settings.weight / exposure
+        smooth = self._from_epicentres if self.settings.kernel in ("elliptical", "equal-area") else self._from_cells
+        rates = smooth(events, weights) * self.settings.weight / exposure
         return lambda edges: rates[None]
 
     def woo_maps(self) -> Callable[[Floats], Floats]:
@@ -116,6 +115,11 @@ class _Model:
         if not (bandwidth := settings.bandwidth or regress_bandwidth(self.events)):
             raise InputError(f"{self.place}.bandwidth: the events are too few to regress it. Give it as [H, k].")
         self.note(f"the bandwidth is {bandwidth[0]:.3g} exp({bandwidth[1]:.3g} M) km.")
+        if sigma := settings.magnitude_sigma:
+            self.note(
+                f"magnitude_sigma raises the rates of the larger magnitudes, by a factor of "
+                f"{scatter_factor(sigma, 1):.3g} where b is 1: more events scatter up into a bin than out of it."
+            )
         favours, exponent = self._zone_weights(), settings.exponent or 1.75
 
         def maps(edges: Floats) -> Floats:
@@ -133,23 +137,31 @@ class _Model:
 
         return maps
 
+    def _from_epicentres(self, events: Catalog, weights: Floats) -> Floats:
+        settings, strikes = self.settings, None
+        # Wells and Coppersmith (1994): subsurface rupture length, for all kinds of slip.
+        length = settings.length or 10 ** (0.59 * self.mmax - 2.44)
+        width = min(settings.width or length, length)
+        self.note(f"the supposed faults are {length:.3g} km long, in structures {width:.3g} km wide.")
+        if settings.kernel == "equal-area":
+            length = width = math.sqrt(length * width)
+        elif settings.faults is None:
+            strikes = np.full(len(events), settings.azimuth, float)
+        else:
+            strikes = smoothers.nearest_strikes(events.longitude, events.latitude, self._shapes("faults"))
+        kernel = smoothers.lapajne(self.grid, settings.location_error, length, width)
+        return spread(self.grid, kernel, events.longitude, events.latitude, weights, strikes, self._zone_weights())
+
+    def _from_cells(self, events: Catalog, weights: Floats) -> Floats:
+        smoother = self._smoother()
+        if (favours := self._zone_weights()) is not None:
+            smoother = smoothers.favouring(smoother, favours)
+        return smoother(self.grid.count(events.longitude, events.latitude, weights))
+
     def _smoother(self) -> smoothers.Smoother:
         settings, grid = self.settings, self.grid
         if settings.kernel == "uniform":
             return partial(smoothers.uniform, grid)
-        if settings.kernel in ("elliptical", "equal-area"):
-            # Wells and Coppersmith (1994): subsurface rupture length, for all kinds of slip.
-            length = settings.length or 10 ** (0.59 * self.mmax - 2.44)
-            width = min(settings.width or length, length)
-            self.note(f"the supposed faults are {length:.3g} km long, in structures {width:.3g} km wide.")
-            return partial(
-                smoothers.lapajne,
-                grid,
-                location_error=settings.location_error,
-                length=length,
-                width=width,
-                strikes=self._strikes(),
-            )
         kernels: dict[str, Callable[..., Floats]] = {
             "gaussian": smoothers.frankel,
             "exponential": smoothers.exponential,
@@ -178,13 +190,6 @@ class _Model:
 
     def _count(self, events: Catalog) -> Floats:
         return self.grid.count(events.longitude, events.latitude)
-
-    def _strikes(self) -> Floats | None:
-        if self.settings.kernel != "elliptical":
-            return None
-        if self.settings.faults is None:
-            return np.full(self.grid.shape, self.settings.azimuth)
-        return smoothers.nearest_strikes(self.grid, self._shapes("faults"))
 
     def _zone_weights(self) -> Floats | None:
         if self.settings.zones is None:

@@ -1,4 +1,4 @@
-"""The smoothing methods that Peng et al. (2011) review, each from counts in cells to smoothed counts."""
+"""The smoothing methods that Peng et al. (2011) review, each from earthquakes to smoothed counts in cells."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
+from dhazard.kernels.epicentres import Kernel, Layer
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.kernels.sphere import unit_vectors
 
@@ -17,6 +18,8 @@ CANDIDATE_DISTANCES = (5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 
 """Km, among which likelihood chooses."""
 _SURPRISE = 0.01
 """The part of a forecast that is spread evenly, so that one event in an empty place does not rule it out."""
+_GAUSSIAN_REACH = 3.5
+"""Correlation distances, beyond which lie 5 parts in a million."""
 
 
 def frankel(grid: CellGrid, counts: Floats, distance: float, radius: float | None = None) -> Floats:
@@ -34,19 +37,17 @@ def power_law(grid: CellGrid, counts: Floats, distance: float, exponent: float, 
     return grid.average(counts, lambda d: (1 + d / distance) ** -exponent, radius or 10 * distance)
 
 
-def lapajne(
-    grid: CellGrid, counts: Floats, location_error: float, length: float, width: float, strikes: Floats | None
-) -> Floats:
-    """Lapajne et al. (2003): a circle for the error of the epicentres, then an ellipse along the local strike.
+def lapajne(grid: CellGrid, location_error: float, length: float, width: float) -> Kernel:
+    """Lapajne et al. (2003): a Gaussian circle for the error of the epicentre, then a Gaussian ellipse. All in km.
 
-    The circle reaches out to `location_error`. The ellipse's correlation distances are half the `length` of the
-    supposed fault and half the `width` of its structure. Without `strikes` it is the circle of equal area.
+    The circle's correlation distance is a third of `location_error`. The ellipse's are half the `length` of the
+    supposed fault and half the `width` of its structure. The two make one Gaussian, in which their squares add.
     """
-    if location_error:
-        counts = grid.spread(counts, lambda d: np.exp(-((3 * d / location_error) ** 2)), location_error)
-    along = length / 2 if strikes is not None else math.sqrt(length * width) / 2
-    stretch = length / width if strikes is not None else 1
-    return grid.spread(counts, lambda d: np.exp(-((d / along) ** 2)), 3 * along, stretch, strikes)
+    along, across = (math.hypot(size / 2, location_error / 3) for size in (length, width))
+    across = max(across, min(along, grid.cell_height) / 50)  # A thinner one would change little, and cost much.
+    reach = _GAUSSIAN_REACH * along
+    core = Layer(lambda d: np.exp(-((d / along) ** 2)) / (math.pi * along * across) * (d < reach), reach)
+    return Kernel(core, longest=0.4 * across, stretch=along / across)
 
 
 def uniform(grid: CellGrid, counts: Floats) -> Floats:
@@ -76,15 +77,14 @@ def likeliest_distance(
     return CANDIDATE_DISTANCES[int(np.argmax(scores))]
 
 
-def nearest_strikes(grid: CellGrid, faults: Sequence[BaseGeometry]) -> Floats:
-    """For each cell, the strike in degrees of the nearest stretch of fault."""
+def nearest_strikes(longitude: Floats, latitude: Floats, faults: Sequence[BaseGeometry]) -> Floats:
+    """For each epicentre, the strike in degrees of the nearest stretch of fault."""
     from scipy.spatial import KDTree
 
-    lines = shapely.get_parts(shapely.segmentize([each.boundary if each.area else each for each in faults], 0.05))
+    lines = shapely.get_parts(shapely.segmentize([each.boundary if each.area else each for each in faults], 0.01))
     points, line = shapely.get_coordinates(lines, return_index=True)
     joined = (np.diff(line) == 0) & np.diff(points, axis=0).any(axis=1)
     middles, steps = ((points[1:] + points[:-1]) / 2)[joined], np.diff(points, axis=0)[joined]
     strikes = np.degrees(np.arctan2(steps[:, 0] * np.cos(np.radians(middles[:, 1])), steps[:, 1]))
-    longitude, latitude = np.meshgrid(grid.longitude, grid.latitude)
-    _, nearest = KDTree(unit_vectors(*middles.T)).query(unit_vectors(longitude.ravel(), latitude.ravel()))
-    return strikes[nearest].reshape(grid.shape)
+    _, nearest = KDTree(unit_vectors(*middles.T)).query(unit_vectors(longitude, latitude))
+    return np.asarray(strikes[nearest])
