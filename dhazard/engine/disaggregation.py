@@ -9,6 +9,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Relation
+from dhazard.catalog.magnitudes import midpoints, tidy
 from dhazard.engine.fault_integrals import expected_exceedances
 from dhazard.engine.labels import unique_names
 from dhazard.engine.planning import mean_versions
@@ -25,6 +26,10 @@ from dhazard.sources.seismicity import Seismicity
 EPSILON_EDGES = np.array([-1.0, 0, 1, 2])
 SECTORS = 12
 """Of direction. The first is centred on north."""
+_SINGLE_WIDTH = 1.5e-3
+"""A source whose magnitudes span less than this has a single one."""
+_ORDINARY_KM = 20
+"""Narrower bins of distance need more points: else some bins would get one point more than their neighbours."""
 
 
 @dataclass
@@ -55,28 +60,30 @@ class Disaggregator:
             (weight, belt, np.array([index[source, zone] for zone in _names(name, belt)]), belt.circles)
             for source, name, weight, belt in versions
         ]
-        magnitudes = np.concatenate([[5.0] * (not versions), *(belt.magnitudes for *_, belt in versions)])
+        spans = [_span(belt.edges) for *_, belt in versions] or [(5.0, 5.0)]
         self._farthest = math.hypot(
             job.hazard.max_distance,
             max((max(belt.depths) * belt.relation.uses_depth for *_, belt in versions), default=0),
         )
         width, length = widths or (20, 1e5)
-        self.magnitude_edges = width * np.arange(
-            math.floor(magnitudes.min() / width + 1e-6), math.floor(magnitudes.max() / width + 1e-6) + 2
-        )
+        first = min(math.floor(low / width + 1e-6) for low, _ in spans)
+        last = max(max(math.ceil(high / width - 1e-6), math.floor(low / width + 1e-6) + 1) for low, high in spans)
+        self.magnitude_edges = width * np.arange(first, last + 1)
         self.distance_edges = length * np.arange(math.ceil(self._farthest / length) + 1)
 
     def split(self, longitude: float, latitude: float, targets: list[tuple[Measure, float]]) -> list[Split]:
         """For each target: a measure, and a level in its own unit."""
         shape = (self.magnitude_edges.size - 1, self.distance_edges.size - 1, SECTORS, EPSILON_EDGES.size + 1)
         splits = [Split(np.zeros(len(self.zones)), np.zeros(shape), np.zeros(3)) for _ in targets]
-        reach = resolution.polar_grid(self.hazard.max_distance, 2, False)
+        finer = max(_ORDINARY_KM / self.distance_edges[1], 1)
+        reach = resolution.polar_grid(self.hazard.max_distance, math.ceil(2 * finer), False)
         for weight, belt, zones, (x, y, radius) in self._belts:
             if (great_circle_distance(longitude, latitude, x, y) > radius + reach.max_distance).all():
                 continue
-            sharpness = max(
-                resolution.sharpness(belt.relation.steepness, self.hazard.truncation), 3 if self.widths else 1
-            )
+            sharpness = resolution.sharpness(belt.relation.steepness, self.hazard.truncation)
+            if self.widths:
+                along_trace = isinstance(belt.footprint, FaultSurface) and not belt.relation.uses_depth
+                sharpness = max(sharpness, 30 * finer if along_trace else 3 * finer ** (1 / 3))
             table = PolarGrid(self._farthest, 300, 33 if belt.relation.elliptical else 2)
             places = [
                 (each, self._scenarios(each, table)) for each in places_of(belt, longitude, latitude, reach, sharpness)
@@ -121,7 +128,7 @@ class Disaggregator:
             )
         split.by_zone += weight * by_zone
         split.sums += weight * np.r_[belt.magnitudes @ by_bin.sum(axis=(1, 2, 3)), sums]
-        np.add.at(split.by_bin, np.searchsorted(self.magnitude_edges, belt.magnitudes + 1e-6) - 1, weight * by_bin)
+        split.by_bin += weight * np.tensordot(overlaps(belt.edges, self.magnitude_edges), by_bin, 1)
 
     def _scenarios(self, places: Places, table: PolarGrid) -> Scenarios:
         ring = np.minimum(np.interp(places.distance, table.distances, np.arange(table.rings)), table.rings - 1.000001)
@@ -136,6 +143,26 @@ class Disaggregator:
             places.distance,
             cell.astype(np.intp),
         )
+
+
+def overlaps(edges: Floats, onto: Floats) -> Floats:
+    """The part (new bin, old bin) of each magnitude bin between `edges` that lies in each bin between `onto`.
+
+    A single magnitude on an edge belongs to the bin above.
+    """
+    (low, high), onto = _span(edges), tidy(onto)
+    if low == high:
+        return np.outer((onto[:-1] <= low) & (low < onto[1:]), np.ones(edges.size - 1))
+    edges = tidy(edges)
+    shared = np.maximum(np.minimum(onto[1:, None], edges[1:]) - np.maximum(onto[:-1, None], edges[:-1]), 0)
+    return shared / shared.sum(axis=0)
+
+
+def _span(edges: Floats) -> tuple[float, float]:
+    """A source's lowest and highest magnitude."""
+    if edges[-1] - edges[0] < _SINGLE_WIDTH:
+        edges = midpoints(edges[[0, -1]])
+    return float(tidy(edges[0])), float(tidy(edges[-1]))
 
 
 def _names(name: str, belt: Seismicity) -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.catalog.magnitudes import midpoints, tidy
+from dhazard.engine.disaggregation import overlaps
 from dhazard.engine.labels import site_coordinates
 from dhazard.findings import InputError, suggestion
 from dhazard.job.loading import JobLike, load_model
@@ -14,7 +15,8 @@ from dhazard.sources.smoothed.belts import GriddedBelt
 def rate_grid(job: JobLike, source: str | None = None) -> xr.DataArray:
     """Earthquakes a year (magnitude, lat, lon) in each bin and cell of a smoothed source; by default the first.
 
-    The coordinates `mlow` and `mhigh` give each bin's edges. The models of a blend are summed.
+    The coordinates `mlow` and `mhigh` give each bin's edges. The models of a blend are summed. Where their bins differ,
+    the edges are those of all models, and a bin that is cut is shared by overlap.
     """
     job = load_model(job)
     gridded = {
@@ -24,21 +26,17 @@ def rate_grid(job: JobLike, source: str | None = None) -> xr.DataArray:
         raise InputError(f'{job.path or "job"}: no source has type = "smoothed". `dhazard rates` lists the others.')
     if (source := source or next(iter(gridded))) not in gridded:
         raise InputError(f"--source: there is no smoothed source '{source}'. {suggestion(source, gridded)}")
-    parts = []
-    for belt in gridded[source]:
-        edges, rates = belt.rate_grid()
-        labels = site_coordinates(SiteGrid(belt.grid.longitude, belt.grid.latitude))
-        coordinates = {"magnitude": midpoints(edges)} | {key: tuple(each) for key, each in labels.items()}
-        part = xr.Dataset(
-            {"rate": (("magnitude", "lat", "lon"), rates), "width": ("magnitude", np.diff(edges))}, coordinates
+    models = [(belt.grid, *belt.rate_grid()) for belt in gridded[source]]
+    edges = np.unique(tidy(np.concatenate([own for _, own, _ in models])))
+    parts = [
+        xr.DataArray(np.tensordot(overlaps(own, edges), rates, 1), dims=("magnitude", "lat", "lon")).assign_coords(
+            {key: tuple(each) for key, each in site_coordinates(SiteGrid(grid.longitude, grid.latitude)).items()}
         )
-        parts.append(part)
-    both = xr.concat(parts, "model", join="outer")
-    middle, width = both["magnitude"].to_numpy(), both["width"].max("model").to_numpy()
-    total = (
-        both["rate"]
-        .sum("model")
-        .assign_coords(mlow=("magnitude", tidy(middle - width / 2)), mhigh=("magnitude", tidy(middle + width / 2)))
+        for grid, own, rates in models
+    ]
+    total = xr.concat(parts, "model", join="outer").sum("model")
+    total = total.assign_coords(
+        magnitude=midpoints(edges), mlow=("magnitude", edges[:-1]), mhigh=("magnitude", edges[1:])
     )
     return total.rename("annual_rate").assign_attrs(
         long_name="earthquakes a year in the cell", units="year-1", source=source

@@ -94,9 +94,8 @@ def _dataset(
 
     fraction, means = per_total("by_bin"), per_total("sums")
     magnitudes, distances = midpoints(bins.magnitude_edges), midpoints(bins.distance_edges)
-    fullest = np.unravel_index(
-        np.nan_to_num(fraction).sum(axis=(3, 4)).reshape(totals.size, -1).argmax(axis=1), fraction.shape[1:3]
-    )
+    cells = np.nan_to_num(fraction).sum(axis=(3, 4)).reshape(totals.size, -1)
+    fullest = np.unravel_index([_fullest(each) for each in cells], fraction.shape[1:3])
     return xr.Dataset(
         {
             "value": (("stat", "poe"), value, site["hazard_map"].attrs),
@@ -121,3 +120,9 @@ def _dataset(
         },
         site.attrs,
     )
+
+
+def _fullest(cells: Floats) -> int:
+    """Bins that share one wider bin of a source are equally full. The middle one then stands for them."""
+    tied = np.flatnonzero(cells >= cells.max() * (1 - 1e-9))
+    return int(tied[(tied.size - 1) // 2])
