@@ -24,7 +24,7 @@ from dhazard.cli.options import (
 )
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table, show_warning
 from dhazard.findings import InputError, check_output
-from dhazard.results.wording import below_the_levels, chance_text, measure_text
+from dhazard.results.wording import above_the_levels, below_the_levels, chance_text, measure_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -100,10 +100,12 @@ def compare(
     """Compare two models. With --plot: both maps, their difference, and curves at --places."""
     check_picture_path(plot, overwrite)
     result = dhazard.compare(first, second, branch_set=branch_set, measure=measure, poe=poe, stat=stat)
-    maps = result[["hazard_map", "difference"]].compute()
+    maps = result[["hazard_map", "map_flag", "difference"]].compute()
     difference, names = maps["difference"], result["model"].to_numpy().tolist()
-    if count := int(((maps["hazard_map"] == 0).sum("model") == 1).sum()):
+    if count := int(((maps["hazard_map"] == 0).any("model") & (maps["hazard_map"] > 0).any("model")).sum()):
         show_warning(below_the_levels(result.attrs["measure"], count, "one model"))
+    if count := int((maps["map_flag"] > 0).any("model").sum()):
+        show_warning(f"{above_the_levels(result.attrs['measure'], count, 'a model')} They are left out here.")
     facts = {name: float(getattr(difference, name)()) for name in ("min", "mean", "max")}
     if as_json:
         show_json(
@@ -113,6 +115,7 @@ def compare(
         what = measure_text(result.attrs["measure"], difference.units)
         what += f", {chance_text(float(result['poe']), result.years)}"
         spread = "{min:+.3g} to {max:+.3g}; on average {mean:+.3g}".format(**facts)
+        spread = spread if difference.count() else "unknown: no site has a value in both"
         show_table([("Map", what), ("First", names[0]), ("Second", names[1]), ("Second less first", spread)])
     if plot:
         save_picture(dhazard.plot_comparison(result, zones=zones, faults=faults, places=places), plot)

@@ -1,5 +1,6 @@
 """The `sensitivity` command."""
 
+import math
 from typing import Annotated, Any
 
 import typer
@@ -8,6 +9,8 @@ import dhazard
 from dhazard.cli.options import JobPath, Json, Overwrite, Plot, Poe, Scheduler, Workers
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import show_json, show_table
+from dhazard.results.text import harmless
+from dhazard.results.wording import NO_HAZARD, SITE_TEXTS, motion_text, site_text
 
 
 def sensitivity(
@@ -34,26 +37,40 @@ def sensitivity(
         }
         for index, name in enumerate(result["set"].to_numpy().tolist())
     }
-    sets = dict(sorted(sets.items(), key=lambda item: -item[1]["mean_swing"]))
+    sets = dict(sorted(sets.items(), key=lambda item: _rank(item[1]["mean_swing"])))
     rows = [["Set", "Mean swing", "Largest swing", "Sites where it leads"]]
     rows += [
-        [name, *(f"{value:.3g}" if isinstance(value, float) else f"{value:,}" for value in each.values())]
+        [name, *(_number(value) if isinstance(value, float) else f"{value:,}" for value in each.values())]
         for name, each in sets.items()
     ]
+    facts, heading = {key: result.attrs[key] for key in ("measure", "poe", "years", "units")}, result.attrs["heading"]
     if result["mean"].size == 1:
+        labels = {"lon": "lon", "lat": "lat"} | SITE_TEXTS
+        facts["site"] = {header: result[key].item() for key, header in labels.items() if key in result.coords}
+        heading += f", at {site_text(result)}"
         rows = [["Set", "Swing", "Values"]]
         for name, each in sets.items():
-            own = result["conditional"].where(result["case_set"] == name, drop=True)
+            own = result["conditional"].isel(case=(result["case_set"] == name).to_numpy())
             each["values"] = dict(
                 zip(own["case_value"].to_numpy().tolist(), own.to_numpy().ravel().tolist(), strict=True)
             )
-            rows.append(
-                [name, f"{each['mean_swing']:.3g}", ", ".join(f"{k}: {v:.3g}" for k, v in each["values"].items())]
-            )
+            values = ", ".join(f"{label}: {motion_text(value)}" for label, value in each["values"].items())
+            rows.append([name, _number(each["mean_swing"]), values])
     if as_json:
-        show_json({key: result.attrs[key] for key in ("measure", "poe", "years", "units")} | {"sets": sets})
+        show_json(facts | {"sets": sets})
     else:
-        print(result.attrs["heading"])
+        print(harmless(heading))
+        if result["map_flag"].max() < 0:
+            print(NO_HAZARD)
         show_table(rows)
     if plot:
         save_picture(dhazard.plot_sensitivity(result), plot)
+
+
+def _rank(swing: float) -> float:
+    """A swing is unknown where it runs past the highest level, and may then be the largest."""
+    return -math.inf if math.isnan(swing) else -swing
+
+
+def _number(swing: float) -> str:
+    return "-" if math.isnan(swing) else f"{swing:.3g}"

@@ -22,7 +22,7 @@ from dhazard.cli.options import (
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table
 from dhazard.findings import InputError
-from dhazard.results.wording import chance_text, measure_text, position_text
+from dhazard.results.wording import NO_HAZARD, SITE_TEXTS, chance_text, measure_text, motion_text, named, position_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -61,22 +61,30 @@ def site(
         for case, value in zip(cases["PGA"], adjust(study["PGA"]["value"][0].to_numpy()).tolist(), strict=True):
             case["site_class"] = {"name": site_class, "value": value}
     if as_json:
-        show_json(
-            {
-                name: own[0] if len(own) == 1 else {f"{case['poe']:.6g}": case for case in own}
-                for name, own in cases.items()
-            }
-        )
+        show_json({name: own[0] if len(own) == 1 else _by_poe(own) for name, own in cases.items()})
     else:
         print(f"Site {position_text(lon, lat)}\n")
-        _show_tables(cases, next(iter(study.values())).attrs["years"])
+        if not any(each["hazard_curve"].any() for each in study.values()):
+            print(f"{NO_HAZARD}\n")
+        _show_tables(cases, next(iter(study.values())).attrs["years"], bool(motion))
     if plot:
         save_picture(dhazard.plot_site(study), plot)
+
+
+def _by_poe(cases: list[dict[str, Any]]) -> dict[str, Any]:
+    """Motions that share a probability, as do those that are never reached, are told apart by their values."""
+    keys = [f"{case['poe']:.6g}" for case in cases]
+    return {
+        key if keys.count(key) == 1 else f"{key} at {case['value']:g}": case
+        for key, case in zip(keys, cases, strict=True)
+    }
 
 
 def _facts(case: "xr.Dataset") -> dict[str, Any]:
     values = dict(zip(case["stat"].to_numpy().tolist(), case["value"].to_numpy().tolist(), strict=True))
     parts = zip(case["zone"].to_numpy().tolist(), case["contribution"].to_numpy().tolist(), strict=True)
+    shares = dict(sorted(((zone, part) for zone, part in parts if part > 0), key=lambda item: -item[1]))
+    names = dict(zip(case["zone"].to_numpy().tolist(), case["zone_name"].to_numpy().tolist(), strict=True))
     fraction = case["fraction"].fillna(0)
     return {
         "value": values.pop("mean"),
@@ -84,7 +92,8 @@ def _facts(case: "xr.Dataset") -> dict[str, Any]:
         "poe": float(case["poe"]),
         "annual_rate": float(case["annual_rate"]),
         "quantiles": values,
-        "contributions": dict(sorted(((zone, part) for zone, part in parts if part > 0), key=lambda item: -item[1])),
+        "contributions": shares,
+        "names": {zone: names[zone] for zone in shares if names[zone]},
         "mean": {name: float(case[f"mean_{name}"]) for name in _AXES[:3]},
         "mode": {name: float(case[f"modal_{name}"]) for name in _AXES[:2]},
         "disaggregation": {
@@ -97,11 +106,11 @@ def _facts(case: "xr.Dataset") -> dict[str, Any]:
     }
 
 
-def _show_tables(cases: dict[str, list[dict[str, Any]]], years: float) -> None:
+def _show_tables(cases: dict[str, list[dict[str, Any]]], years: float, of_motions: bool) -> None:
     """Every measure's motions, among them the uniform hazard spectrum; then the first measure's split."""
 
     def number(value: float) -> str:
-        return f"{value:.3g}" if value > 0 else "below the levels" if value == 0 else "-"
+        return "-" if of_motions and value != value else motion_text(value)
 
     name, first = next(iter(cases.items()))
     heads, rows = [chance_text(case["poe"], years) for case in first], []
@@ -121,14 +130,17 @@ def _show_tables(cases: dict[str, list[dict[str, Any]]], years: float) -> None:
     ]
     tables = {"zone or fault": [case["contributions"] for case in first]}
     tables |= {f"{axis} bin": [case["disaggregation"][axis] for case in first] for axis in _AXES}
+    names = {"zone or fault": {key: text for case in first for key, text in case["names"].items()}}
     for title, parts in tables.items():
         keys = [
             key
             for key in dict.fromkeys(key for each in parts for key in each)
             if any(each.get(key, 0) >= 5e-4 for each in parts)
         ]
-        rows += [[""] * (len(heads) + 1), [f"% by {title}", *heads]]
-        rows += [[str(key), *(f"{100 * each.get(key, 0):.1f}" for each in parts)] for key in keys]
+        rows += [[""] * (len(heads) + 1), [f"% by {title}", *heads]] * bool(keys)
+        for key in keys:
+            cells = (f"{100 * each.get(key, 0):.1f}" if any(each.values()) else "-" for each in parts)
+            rows.append([named(str(key), names.get(title, {}).get(key, "")), *cells])
     show_table(rows)
 
 
@@ -150,12 +162,16 @@ def disaggregate(
         save_picture(dhazard.plot_disaggregation(result), plot)
         if not out:
             return
-    names, values = (
-        ["lon", "lat", "hazard_map", "source", "source_share", "mean_magnitude", "mean_distance"],
-        result["hazard_map"],
-    )
-    columns = [
-        result[name].broadcast_like(values).transpose(*values.dims).to_numpy().ravel().tolist() for name in names
-    ]
-    columns[3] = [result.attrs["zones"][int(index)] if index == index else "" for index in columns[3]]
-    put_table(names, zip(*columns, strict=True), out)
+    values = result["hazard_map"]
+    headers = {
+        name: name for name in ("lon", "lat", "hazard_map", "source", "source_share", "mean_magnitude", "mean_distance")
+    }
+    headers |= {"source_name": "source_name"} | {key: each for key, each in SITE_TEXTS.items() if key in result.coords}
+    columns = {
+        name: result[name].broadcast_like(values).transpose(*values.dims).to_numpy().ravel().tolist()
+        for name in headers.keys() - {"source_name"}
+    }
+    sources = columns["source"]
+    for name, texts in (("source", result.attrs["zones"]), ("source_name", result.attrs["zone_names"])):
+        columns[name] = [texts[int(index)] if index == index else "" for index in sources]
+    put_table(list(headers.values()), zip(*(columns[name] for name in headers), strict=True), out)

@@ -56,6 +56,8 @@ class Disaggregator:
         ]
         keys = list(dict.fromkeys((source, zone) for source, name, _, belt in versions for zone in _names(name, belt)))
         self.zones, index = unique_names(keys), {key: at for at, key in enumerate(keys)}
+        names = {(source, zone): text for source, *_, belt in versions for zone, text in belt.names.items()}
+        self.zone_names = [names.get(key, "") for key in keys]
         self._belts = [
             (weight, belt, np.array([index[source, zone] for zone in _names(name, belt)]), belt.circles)
             for source, name, weight, belt in versions
@@ -68,7 +70,7 @@ class Disaggregator:
         width, length = widths or (20, 1e5)
         first = min(math.floor(low / width + 1e-6) for low, _ in spans)
         last = max(max(math.ceil(high / width - 1e-6), math.floor(low / width + 1e-6) + 1) for low, high in spans)
-        self.magnitude_edges = width * np.arange(first, last + 1)
+        self.magnitude_edges = tidy(width * np.arange(first, last + 1))
         self.distance_edges = length * np.arange(math.ceil(self._farthest / length) + 1)
 
     def split(self, longitude: float, latitude: float, targets: list[tuple[Measure, float]]) -> list[Split]:
@@ -128,7 +130,9 @@ class Disaggregator:
             )
         split.by_zone += weight * by_zone
         split.sums += weight * np.r_[belt.magnitudes @ by_bin.sum(axis=(1, 2, 3)), sums]
-        split.by_bin += weight * np.tensordot(overlaps(belt.edges, self.magnitude_edges), by_bin, 1)
+        split.by_bin += weight * np.einsum(
+            "nm,m...->n...", overlaps(belt.edges, self.magnitude_edges), by_bin, optimize=True
+        )
 
     def _scenarios(self, places: Places, table: PolarGrid) -> Scenarios:
         ring = np.minimum(np.interp(places.distance, table.distances, np.arange(table.rings)), table.rings - 1.000001)
@@ -150,7 +154,7 @@ def overlaps(edges: Floats, onto: Floats) -> Floats:
 
     A single magnitude on an edge belongs to the bin above.
     """
-    (low, high), onto = _span(edges), tidy(onto)
+    low, high = _span(edges)
     if low == high:
         return np.outer((onto[:-1] <= low) & (low < onto[1:]), np.ones(edges.size - 1))
     edges = tidy(edges)

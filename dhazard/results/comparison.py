@@ -6,8 +6,11 @@ import numpy as np
 import xarray as xr
 
 from dhazard.findings import InputError, suggestion
-from dhazard.results.opening import Results, maps_at, open_results, pick_measure, pick_statistic
+from dhazard.results.opening import Results, is_path, maps_at, measures_of, pick_measure, pick_statistic
 from dhazard.results.standard import probabilities
+from dhazard.results.wording import SITE_TEXTS
+
+_KEPT = ("lon", "lat", "poe")
 
 
 def compare(
@@ -17,9 +20,9 @@ def compare(
     branch_set: str | None = None,
     measure: str | None = None,
     poe: float | str | None = None,
-    stat: str = "mean",
+    stat: str | None = None,
 ) -> xr.Dataset:
-    """One map of two models, lazily: by default that of the first measure and poe of `first`.
+    """One map of two models, lazily: by default the mean of the first measure and poe of `first`.
 
     Give two stores on the same sites and levels; or one that kept its branches, and a `branch_set` with two values,
     each of which then stands for the weighted mean of its branches.
@@ -29,33 +32,35 @@ def compare(
     """
     if (second is None) == (branch_set is None):
         raise InputError("compare: there are not two models. Give a second store, or --set, but not both.")
-    results = open_results(first)
-    dataset = pick_measure(results, measure or results.attrs["measures"][0])
+    dataset = pick_measure(measures_of(first), measure)
     if second is None:
-        models = _by_value(dataset, str(branch_set), stat)
+        models = _by_value(dataset, str(branch_set), stat or "mean")
     else:
-        other = pick_measure(open_results(second), dataset.attrs["measure"])
-        paths = ["in memory" if isinstance(each, xr.DataTree) else os.fspath(each) for each in (first, second)]
+        other = pick_measure(measures_of(second), dataset.attrs["measure"])
+        paths = [os.fspath(each) if is_path(each) else "in memory" for each in (first, second)]
         _check_alike(dataset, other, paths[1])
         titles = [each.attrs["title"] for each in (dataset, other)]
         names = titles if all(titles) and titles[0] != titles[1] else [f"1: {paths[0]}", f"2: {paths[1]}"]
+        stat = pick_statistic(dataset, stat)["stat"].item()
         models = {name: pick_statistic(each, stat) for name, each in zip(names, (dataset, other), strict=True)}
     poe = float(dataset["poe"][0]) if poe is None else probabilities([poe], dataset.attrs["years"])[0]
     parts = [
-        maps_at(model, [poe], stored=second is not None)
-        .isel(poe=0)
-        .assign(hazard_curve=model["hazard_curve"])
-        .drop_vars("stat")
+        maps_at(model, [poe], stored=second is not None).isel(poe=0).assign(hazard_curve=model["hazard_curve"])
         for model in models.values()
     ]
-    both = xr.concat(parts, "model", coords="minimal", compat="override", join="override").assign_coords(
-        model=list(models)
-    )
-    values = both["hazard_map"].clip(min=float(both["level"][0]))
+    labels = {key: part[key].variable for part in reversed(parts) for key in SITE_TEXTS if key in part.coords}
+    parts = [
+        part.reset_coords([key for key in part.coords if key not in _KEPT and key not in part.dims], drop=True)
+        for part in parts
+    ]
+    both = xr.concat(parts, "model", coords="minimal", compat="override", join="override")
+    both = both.assign_coords(labels | {"model": list(models)})
+    # Where the levels were sliced, a map may lie under the lowest that is left.
+    values, lowest = both["hazard_map"], max(part.attrs["lowest_level"] for part in parts)
+    values = values.where(values != 0, values.where(values > 0).fillna(lowest).min("model").clip(max=lowest))
     difference = values.isel(model=1, drop=True) - values.isel(model=0, drop=True)
-    title = results.attrs["title"] if second is None else ""
     return both.assign(difference=difference.assign_attrs(units=both["hazard_map"].attrs["units"])).assign_attrs(
-        title=title
+        title=dataset.attrs["title"] if second is None else "", stat=stat or "mean"
     )
 
 
@@ -74,6 +79,8 @@ def _check_alike(first: xr.Dataset, second: xr.Dataset, name: str) -> None:
 def _by_value(dataset: xr.Dataset, name: str, stat: str) -> dict[str, xr.Dataset]:
     if "branch_curve" not in dataset:
         raise InputError("--set: the store has no branches. Run the job with branches = true under [output].")
+    if "branch" not in dataset.dims:
+        raise InputError("--set: only one branch is left. Keep the branches of both values.")
     sets = [str(key) for key in dataset.coords if dataset[key].dims == ("branch",) and key not in ("branch", "weight")]
     if name not in sets:
         raise InputError(f"--set: the store has no set '{name}' that all belts share. {suggestion(name, sets)}")

@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from dhazard.results.colour_scales import add_scale, classed, even_edges, hazard_edges
-from dhazard.results.curve_plot import dress_curve_axes
+from dhazard.findings import InputError
+from dhazard.kernels.maps import ABOVE, BELOW
+from dhazard.results.arranging import with_dimensions, with_sites
+from dhazard.results.colour_scales import draw_maps, even_edges, hazard_edges
+from dhazard.results.curve_plot import draw_curve, dress_curve_axes
 from dhazard.results.figures import COLOURS, drawing
 from dhazard.results.map_frame import MapFrame, thinned
 from dhazard.results.opening import nearest_site
 from dhazard.results.overlays import Overlays
-from dhazard.results.wording import chance_text, measure_text
+from dhazard.results.wording import chance_text, measure_text, site_text, statistic_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,23 +24,24 @@ if TYPE_CHECKING:
 @drawing
 def plot_comparison(result: xr.Dataset, *, zones: Any = None, faults: Any = None, places: Any = None) -> "Figure":
     """Draw what `compare` returns: both maps and their difference, and the curves at the first few `places`."""
-    maps, overlays = (
-        thinned(result[["hazard_map", "difference"]]).compute(),
-        Overlays.read(zones, faults, places=places),
-    )
+    if result.sizes.get("model") != 2:
+        raise InputError("plot: a comparison has two models. Do not slice along 'model'.")
+    result = with_sites(with_dimensions(result, "level"))
+    maps = thinned(result[["hazard_map", "map_flag", "difference"]]).transpose("model", ...).compute()
+    overlays = Overlays.read(zones, faults, places=places)
     unit, names, frame = maps["hazard_map"].attrs["units"], result["model"].to_numpy().tolist(), MapFrame(maps)
     label = measure_text(result.attrs["measure"], unit)
     heading = f"{label}, {chance_text(float(result['poe']), result.attrs['years'])}"
+    heading += f", {statistic_text(stat)}" if (stat := result.attrs["stat"]) != "mean" else ""
     figure, panels = frame.figure(2, 2, ": ".join(filter(None, [result.attrs["title"], heading])))
-    style = classed(hazard_edges(maps["hazard_map"].to_numpy(), linear=unit == "1"))
-    for axes, values, name in zip(panels[0], maps["hazard_map"].to_numpy(), names, strict=True):
-        image = frame.field(axes, values, **style)
+    values, flags, difference = (maps[name].to_numpy() for name in ("hazard_map", "map_flag", "difference"))
+    draw_maps(frame, panels[0], values, flags, hazard_edges(values, linear=unit == "1"), label, extend="min")
+    for axes, name in zip(panels[0], names, strict=True):
         axes.set_title(textwrap.fill(name, 64))
-    add_scale(figure, image, panels[0], label, "min")
-    difference = maps["difference"].to_numpy()
-    image = frame.field(panels[1, 0], difference, **classed(even_edges(difference, symmetric=True), "RdBu_r"))
+    cases = [np.isnan(flags).any(axis=0), (flags == ABOVE).any(axis=0), (flags == BELOW).all(axis=0)]
+    joint, edges = np.select(cases, [np.nan, ABOVE, BELOW], 0), even_edges(difference, symmetric=True)
+    draw_maps(frame, [panels[1, 0]], difference[None], joint[None], edges, f"Difference in {label}", "RdBu_r")
     panels[1, 0].set_title("The right map less the left")
-    add_scale(figure, image, [panels[1, 0]], f"Difference in {label}")
     for axes in panels.flat[:3]:
         overlays.draw(frame, axes)
 
@@ -49,14 +53,15 @@ def plot_comparison(result: xr.Dataset, *, zones: Any = None, faults: Any = None
         else []
     )
     if not sites:
-        where = np.unravel_index(np.nan_to_num(np.abs(difference)).argmax(), difference.shape)
-        site = maps.isel(dict(zip(maps["difference"].dims, where, strict=True)))
-        sites = [("Largest difference", nearest_site(result, float(site["lon"]), float(site["lat"])))]
+        where = np.unravel_index(np.nan_to_num(np.abs(difference), nan=-1).argmax(), difference.shape)
+        at = dict(zip(maps["difference"].dims, where, strict=True))
+        site = result.isel(at) if "site" in at else result.sel({name: maps[name][index] for name, index in at.items()})
+        sites = [(site_text(site), site)]
+        curves.set_title("Where the difference is largest" * bool(abs(difference[where]) > 0))
     short_names = names if max(map(len, names)) < 24 else ["left map", "right map"]
     for (place, site), colour in zip(sites[:4], COLOURS, strict=False):
-        for values, side, dashes in zip(site["hazard_curve"].to_numpy(), short_names, ("-", "--"), strict=True):
-            curves.plot(
-                site["level"], np.where(values > 0, values, np.nan), dashes, color=colour, label=f"{place}, {side}"
-            )
+        both = site["hazard_curve"].expand_dims(stat=["mean"]).transpose("model", ...).compute()
+        for own, side, dashes in zip(both, short_names, ("-", "--"), strict=True):
+            draw_curve(curves, own, f"{place}, {side}", colour, linestyle=dashes)
     dress_curve_axes(curves, result)
     return figure

@@ -1,5 +1,6 @@
 """Maps of which source controls the hazard, and of its mean earthquake."""
 
+import warnings
 from typing import TYPE_CHECKING
 
 import dask
@@ -11,8 +12,11 @@ from dhazard.attenuation.measures import Measure
 from dhazard.engine.disaggregation import Disaggregator
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
+from dhazard.findings import HazardWarning
 from dhazard.job.loading import JobLike, load_job
+from dhazard.kernels.maps import ABOVE
 from dhazard.results.narrowing import one_mean_map
+from dhazard.results.wording import above_the_levels
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -31,11 +35,12 @@ def disaggregate(
     """For every site of a job and one map, by default the first: what its mean hazard comes from.
 
     `source` is the index, in the attribute `zones`, of the zone or fault with the largest share, `source_share`.
-    Beside it are `hazard_map`, `mean_magnitude` and `mean_distance`. Sites beyond the levels hold NaN.
+    The attribute `zone_names` has the name of each, or a blank. Beside it are `mean_magnitude` and `mean_distance`.
+    They hold NaN at sites that are masked or beyond the levels: `hazard_map` and `map_flag` tell which.
     """
     job = one_mean_map(load_job(job), measure, poe)
     dataset, disaggregator = hazard(job)[job.levels[0].name].to_dataset(), Disaggregator(job)
-    values = dataset["hazard_map"].isel(stat=0, poe=0).drop_vars("stat")
+    values, flags = (dataset[name].isel(stat=0, poe=0).drop_vars("stat") for name in ("hazard_map", "map_flag"))
     places = [
         each.chunk(values.chunksizes).transpose(*values.dims).data
         for each in xr.broadcast(values["lon"].reset_coords(drop=True), values["lat"].reset_coords(drop=True))
@@ -49,11 +54,12 @@ def disaggregate(
         meta=np.empty((0,) * (values.ndim + 1)),
     )
     variables = {name: (values.dims, columns[..., index]) for index, name in enumerate(NAMES)}
-    return compute(
-        xr.Dataset({"hazard_map": values} | variables, attrs=dataset.attrs | {"zones": disaggregator.zones}),
-        workers,
-        scheduler,
-    )
+    attributes = dataset.attrs | {"zones": disaggregator.zones, "zone_names": disaggregator.zone_names}
+    result = xr.Dataset({"hazard_map": values, "map_flag": flags} | variables, attrs=attributes)
+    result = compute(result, workers, scheduler)
+    if count := int((result["map_flag"] == ABOVE).sum()):
+        warnings.warn(above_the_levels(job.levels[0].name, count, "the map"), HazardWarning, stacklevel=2)
+    return result
 
 
 def _of_block(

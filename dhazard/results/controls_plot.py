@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from dhazard.results.colour_scales import add_scale, classed, draw_categories, hazard_edges
+from dhazard.results.colour_scales import draw_categories, draw_maps, hazard_edges
 from dhazard.results.figures import drawing
 from dhazard.results.map_frame import MapFrame, thinned
-from dhazard.results.wording import chance_text, measure_text
+from dhazard.results.wording import chance_text, measure_text, named
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,7 +24,8 @@ def plot_disaggregation(result: xr.Dataset) -> "Figure":
     )
     figure, panels = frame.figure(2, 2, ": ".join(filter(None, [result.attrs["title"], heading])))
     first, *others = panels.flat
-    draw_categories(frame, first, result["source"].to_numpy(), result.attrs["zones"])
+    flags, names = result["map_flag"].to_numpy(), list(map(named, result.attrs["zones"], result.attrs["zone_names"]))
+    draw_categories(frame, first, result["source"].to_numpy(), flags, names)
     first.set_title("The controlling source")
     layers = (
         ("source_share", "Its share", "Fraction"),
@@ -34,12 +35,8 @@ def plot_disaggregation(result: xr.Dataset) -> "Figure":
     for axes, (name, title, label) in zip(others, layers, strict=True):
         values = result[name].to_numpy()
         edges = np.linspace(0, 1, 11) if name == "source_share" else hazard_edges(values, linear=label == "M")
-        add_scale(
-            figure,
-            frame.field(axes, values, **classed(edges, "YlGnBu")),
-            [axes],
-            label,
-            "min" if label == "km" else "neither",
+        draw_maps(
+            frame, [axes], values[None], flags[None], edges, label, "YlGnBu", "min" if label == "km" else "neither"
         )
         axes.set_title(title)
     return figure

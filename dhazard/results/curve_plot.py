@@ -4,18 +4,19 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import dask
 import numpy as np
 import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.findings import InputError
 from dhazard.kernels.maps import target_rates
-from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
+from dhazard.results.figures import COLOURS, drawing, legend_text, log_axes, new_figure, say
 from dhazard.results.opening import Results, nearest_site
 from dhazard.results.overlays import Overlays
 from dhazard.results.selection import select_maps
 from dhazard.results.standard import Poes
-from dhazard.results.wording import chance_text, measure_text, position_text
+from dhazard.results.wording import NO_HAZARD, NO_VALUE, chance_text, measure_text, site_text, statistic_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,47 +38,69 @@ def plot_curves(
     """Mean curves, in a band from the lowest quantile to the highest; or with `spectra` uniform hazard spectra.
 
     They are those of the stored sites nearest to `sites` (longitude, latitude) and to the table `places`. With
-    neither, a list's first few sites are drawn.
+    neither, a list's first few sites are drawn, or all those of a tiny grid.
     """
     picked = select_maps(store, measures=measures, poes=poes)
     first = next(iter(picked.values()))
     points = [("", *site) for site in sites] + list(zip(*(Overlays.read(places=places).places or ()), strict=True))
-    if not points and "site" not in first.dims:
+    sizes = first["map_flag"][0, 0].sizes
+    count = len(points) or math.prod(sizes.values())
+    if not points and "site" not in sizes and count > len(COLOURS):
         raise InputError("plot: curves need a place on the grid. Give --lon and --lat, or --places.")
-    if not points:
-        names = first["name"].to_numpy() if "name" in first.coords else [""] * first.sizes["site"]
-        points = list(zip(names, first["lon"].to_numpy(), first["lat"].to_numpy(), strict=True))
-    at_sites = {}
-    for name, longitude, latitude in points[: len(COLOURS)]:
-        own = {measure: nearest_site(each, longitude, latitude).compute() for measure, each in picked.items()}
-        site = next(iter(own.values()))
-        at_sites[f"{name} {position_text(float(site['lon']), float(site['lat']))}".strip()] = own
+    at_sites: dict[str, dict[str, xr.Dataset]] = {}
+    for index in range(min(count, len(COLOURS))):
+        if points:
+            name, own = points[index][0], {key: nearest_site(each, *points[index][1:]) for key, each in picked.items()}
+        else:
+            where = dict(zip(sizes, np.unravel_index(index, tuple(sizes.values())), strict=True))
+            name, own = "", {key: each.isel(where) for key, each in picked.items()}
+        at_sites[site_text(next(iter(own.values())), name)] = dask.compute(own)[0]
     panels = list(at_sites) if spectra else list(picked)[:12]
     columns = min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
-    left_out = f" (the first {len(at_sites)} of {len(points)} sites)" * (len(points) > len(at_sites))
+    left_out = f" (the first {len(COLOURS)} of {count} sites)" * (count > len(COLOURS))
     figure = new_figure(1.5 + 5 * columns, 0.8 + 4.2 * rows, first.attrs["title"] + left_out)
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         if spectra:
-            draw_spectra(
-                axes, {measure: each["hazard_map"] for measure, each in at_sites[panel].items()}, first.attrs["years"]
-            )
+            maps = {measure: each["hazard_map"] for measure, each in at_sites[panel].items()}
+            is_masked = all(each["map_flag"].isnull().all() for each in at_sites[panel].values())
+            draw_spectra(axes, maps, first.attrs["years"], is_masked)
             axes.set_title(panel)
             continue
         for (label, own), colour in zip(at_sites.items(), COLOURS, strict=False):
-            draw_banded(axes, own[panel]["level"].to_numpy(), own[panel]["hazard_curve"], label, colour)
+            draw_curve(axes, own[panel]["hazard_curve"], label, colour)
         dress_curve_axes(axes, picked[panel])
     return figure
 
 
-def draw_banded(axes: "Axes", positions: Floats, values: xr.DataArray, label: str, colour: str, **style: Any) -> None:
-    """The mean of `values` (stat, position), and a band over its quantiles."""
+def draw_curve(axes: "Axes", curves: xr.DataArray, label: str, colour: str, **style: Any) -> None:
+    """A site's `curves` (stat, level). If nothing of them shows, the label says why."""
+    values = curves.to_numpy()
+    if not (values >= _LOWEST_RATE).any():
+        reason = (
+            NO_VALUE
+            if np.isnan(values).all()
+            else f"under {_LOWEST_RATE:g} a year"
+            if values.any()
+            else "no hazard at these levels"
+        )
+        label = f"{label}: {reason.replace('e-0', 'e-')}"
+    marker = "o" if (values > 0).sum(axis=-1).max() == 1 else ""
+    _draw_banded(axes, curves["level"].to_numpy(), curves, label, colour, marker=marker, **style)
+
+
+def _draw_banded(axes: "Axes", positions: Floats, values: xr.DataArray, label: str, colour: str, **style: Any) -> None:
+    """The mean of `values` (stat, position), or else its first quantile; and a band over its quantiles."""
     lines, names = np.where(values > 0, values, np.nan), values["stat"].to_numpy().tolist()
-    axes.plot(positions, lines[0], color=colour, label=label, **style)
-    if len(names) > 1:
-        quantiles = values.to_numpy()[1:]
-        band = "quantiles " + ", ".join(name[1:] for name in names[1:])
+    main = "mean" if "mean" in names else names[0]
+    label += f", {statistic_text(main)}" * (main != "mean")
+    axes.plot(positions, lines[names.index(main)], color=colour, label=legend_text(label), **style)
+    if len(names) > 1 and (values > 0).any():
+        quantiles = values.to_numpy()[[name != "mean" for name in names]]
+        if len(quantiles) == 1:
+            quantiles = values.to_numpy()
+        band = "quantiles " + ", ".join(name[1:] for name in names if name != "mean")
         is_first = band not in axes.get_legend_handles_labels()[1]
         axes.fill_between(
             positions,
@@ -100,7 +123,7 @@ def spectral_periods(measures: Iterable[str]) -> dict[str, float]:
     return dict(sorted(periods.items(), key=lambda item: item[1]))
 
 
-def draw_spectra(axes: "Axes", values: Mapping[str, xr.DataArray], years: float) -> None:
+def draw_spectra(axes: "Axes", values: Mapping[str, xr.DataArray], years: float, is_masked: bool = False) -> None:
     """From each measure's values (stat, poe)."""
     if len(periods := spectral_periods(values)) < 2:
         raise InputError('spectra: there are fewer than two periods. Add levels such as "SA(0.2)" to the job.')
@@ -109,7 +132,14 @@ def draw_spectra(axes: "Axes", values: Mapping[str, xr.DataArray], years: float)
     )
     for index, spectrum in enumerate(spectra):
         label = chance_text(float(spectrum["poe"]), years)
-        draw_banded(axes, np.array(list(periods.values())), spectrum, label, COLOURS[index % len(COLOURS)], marker=".")
+        for beyond, words in ((spectrum == 0, "below"), (spectrum.isnull() & (not is_masked), "above")):
+            if beyond.any():
+                label += f" ({'' if beyond.all() else 'partly '}{words} the levels)"
+        _draw_banded(axes, np.array(list(periods.values())), spectrum, label, COLOURS[index % len(COLOURS)], marker=".")
+    if is_masked or (spectra == 0).all():
+        say(axes, f"The site is {NO_VALUE}." if is_masked else NO_HAZARD)
+    if not (spectra > 0).any():
+        axes.set(xlim=(0, max(periods.values())), ylim=(0, 1))
     axes.set(xlabel="Period (s); PGA at 0", ylabel="Spectral acceleration (g)", xlim=(0, None), ylim=(0, None))
     axes.legend()
 
@@ -117,7 +147,9 @@ def draw_spectra(axes: "Axes", values: Mapping[str, xr.DataArray], years: float)
 def dress_curve_axes(axes: "Axes", dataset: xr.Dataset) -> None:
     """Scales, labels, legend, and a line at each of the dataset's probabilities."""
     unit, years, poes = dataset["level"].attrs["units"], dataset.attrs["years"], np.atleast_1d(dataset["poe"])
+    poes, levels = poes[(poes > 0) & (poes < 1)], dataset["level"].to_numpy()
     targets = target_rates(poes, years)
+    axes.update_datalim([(levels[0], _LOWEST_RATE), (levels[-1], _LOWEST_RATE)])
     for poe, rate in zip(poes, targets, strict=True):
         axes.axhline(rate, color="0.4", linewidth=0.6, linestyle=":")
         axes.annotate(
@@ -129,7 +161,9 @@ def dress_curve_axes(axes: "Axes", dataset: xr.Dataset) -> None:
             fontsize=7,
             color="0.3",
         )
+    bottom = min(_LOWEST_RATE, targets.min(initial=1) / 10)
+    axes.set_ylim(bottom, max(2 * axes.dataLim.y1, 10 * targets.max(initial=1e-4)))
+    axes.set_xlim((levels[0] - 0.25, levels[-1] + 0.25) if unit == "1" else (levels[0] / 1.25, levels[-1] * 1.25))
     log_axes(axes, "y" if unit == "1" else "xy")
-    axes.set_ylim(min(_LOWEST_RATE, targets.min() / 10), max(2 * axes.dataLim.y1, 10 * targets.max()))
     axes.set(xlabel=measure_text(dataset.attrs["measure"], unit), ylabel="Annual rate of exceedance")
-    axes.legend(loc="upper right")
+    axes.legend(loc="best")

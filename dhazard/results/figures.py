@@ -76,6 +76,17 @@ def new_figure(width: float, height: float, title: str = "") -> "Figure":
     return figure
 
 
+def say(axes: "Axes", text: str) -> None:
+    """Explain, on a panel, why it is blank or all of one colour."""
+    box = {"facecolor": "white", "edgecolor": "0.6", "boxstyle": "round", "alpha": 0.9}
+    axes.text(0.5, 0.12, text, transform=axes.transAxes, ha="center", va="bottom", bbox=box, zorder=8)
+
+
+def legend_text(text: str) -> str:
+    """Matplotlib would leave a name that starts with an underscore out of a legend."""
+    return " " * text.startswith("_") + text
+
+
 def log_axes(axes: "Axes", which: str) -> None:
     """Make the axes "x", "y" or "xy" logarithmic, with plain numbers as labels."""
     from matplotlib.ticker import LogLocator, NullFormatter

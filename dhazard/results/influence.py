@@ -11,8 +11,9 @@ from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning, InputError
 from dhazard.job.loading import JobLike, load_job, load_model
+from dhazard.kernels.maps import ABOVE, BELOW, FINE
 from dhazard.results.narrowing import at_site, one_mean_map
-from dhazard.results.wording import below_the_levels, chance_text, measure_text
+from dhazard.results.wording import above_the_levels, below_the_levels, chance_text, measure_text
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -37,6 +38,7 @@ def sensitivity(
     conditional: the map for each `case`, whose coordinates are `case_set` and `case_value`.
     swing: for each `set`, its highest conditional map less its lowest. One below the levels counts as the lowest level.
     leading: the index of the set with the largest swing; NaN where none has any.
+    map_flag: 1 where a case is above the levels, -1 where all are below them, NaN where masked, and else 0.
     """
     job = load_job(job) if lon is None else load_model(job)
     if not job.tree.sets:
@@ -48,7 +50,7 @@ def sensitivity(
     job = one_mean_map(job, measure, poe)
     measure, poe, lowest = job.levels[0].name, job.hazard.poes[0], job.levels[0].values[0]
     cases = replace(job, branches=job.tree.conditional(), keep_branches=True)
-    maps = hazard(cases)[measure].to_dataset()[["hazard_map", "branch_map"]].isel(poe=0, stat=0, drop=True)
+    maps = hazard(cases)[measure].to_dataset()[["hazard_map", "map_flag", "branch_map"]].isel(poe=0, stat=0, drop=True)
     maps = compute(maps.drop_vars([name for name in maps.coords if "branch" in maps[name].dims]), workers, scheduler)
 
     conditional = (
@@ -67,14 +69,16 @@ def sensitivity(
     bounded = conditional.clip(min=lowest)
     own = [bounded.isel(case=(conditional["case_set"] == each.name).to_numpy()) for each in job.tree.sets]
     swing = xr.concat([each.max("case", skipna=False) - each.min("case", skipna=False) for each in own], "set")
-    if count := int((conditional.isnull().any("case") & conditional.notnull().any("case")).sum()):
-        message = f"hazard.levels.{measure}: at {count:,} sites a branch is above the highest level. Add higher levels."
-        warnings.warn(message, HazardWarning, stacklevel=2)
+    flags = xr.where(conditional.isnull().any("case"), ABOVE, xr.where((conditional == 0).all("case"), BELOW, FINE))
+    flags = flags.where(maps["map_flag"].notnull())
+    if count := int((flags == ABOVE).sum()):
+        warnings.warn(above_the_levels(measure, count, "a branch"), HazardWarning, stacklevel=2)
     leading = swing.fillna(np.inf).argmax("set").where(swing.max("set", skipna=False) > 0)
     unit, years = maps["hazard_map"].attrs["units"], job.hazard.years
     attributes = {"title": job.title, "measure": measure, "poe": poe, "years": years, "units": unit}
+    attributes |= {"lowest_level": lowest, "highest_level": job.levels[0].values[-1]}
     return xr.Dataset(
-        {"mean": maps["hazard_map"], "conditional": conditional, "swing": swing, "leading": leading},
+        {"mean": maps["hazard_map"], "conditional": conditional, "swing": swing, "leading": leading, "map_flag": flags},
         {"set": [each.name for each in job.tree.sets]},
         attributes | {"heading": f"{measure_text(measure, unit)}, {chance_text(poe, years)}"},
     )

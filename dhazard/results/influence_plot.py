@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from dhazard.results.colour_scales import add_scale, classed, draw_categories, even_edges
-from dhazard.results.figures import COLOURS, drawing, new_figure
+from dhazard.findings import InputError
+from dhazard.kernels.maps import ABOVE
+from dhazard.results.colour_scales import draw_categories, draw_maps, even_edges
+from dhazard.results.figures import COLOURS, drawing, new_figure, say
 from dhazard.results.map_frame import MapFrame, thinned
-from dhazard.results.wording import measure_text, position_text
+from dhazard.results.wording import NO_HAZARD, NO_VALUE, measure_text, motion_text, site_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,30 +21,43 @@ _MOST_MAPS = 5
 @drawing
 def plot_sensitivity(result: xr.Dataset) -> "Figure":
     """Draw what `sensitivity` returns: a tornado for one site; for more, the leading set and the largest swings."""
-    return _tornado(result) if result["mean"].size == 1 else _maps(thinned(result))
+    if "set" not in result.dims or "case" not in result.dims:
+        raise InputError("plot: the study has lost its sets or cases. Slice it along the sites only.")
+    result = thinned(result)
+    return _tornado(result) if result["mean"].size == 1 else _maps(result)
 
 
 def _tornado(result: xr.Dataset) -> "Figure":
     mean, swings = result["mean"].item(), result["swing"].to_numpy().ravel()
     names = result["set"].to_numpy()[np.argsort(swings, kind="stable")].tolist()
     figure = new_figure(8, 1.9 + 0.55 * len(names), result.attrs["title"])
-    axes = figure.subplots()
+    axes, lowest, highest = figure.subplots(), result.attrs["lowest_level"], result.attrs["highest_level"]
+    axes.set_xlabel(result.attrs["heading"])
+    if result["map_flag"].isnull().item() or (result["conditional"] == 0).all():
+        axes.set(title=f"At {site_text(result)}", xticks=[], yticks=[])
+        say(axes, f"The site is {NO_VALUE}." if result["map_flag"].isnull().item() else NO_HAZARD)
+        return figure
+    axes.set_title(f"At {site_text(result)}; the mean hazard gives {motion_text(mean)}")
+    mean = np.clip(np.nan_to_num(mean, nan=highest), lowest, highest)
     for row, name in enumerate(names):
-        own = result["conditional"].where(result["case_set"] == name, drop=True)
-        values, labels = own.to_numpy().ravel(), own["case_value"].to_numpy()
+        own = result["conditional"].isel(case=(result["case_set"] == name).to_numpy())
+        values, labels = own.to_numpy().ravel(), own["case_value"].to_numpy().tolist()
+        labels = [
+            each + f" ({motion_text(value)})" * (not value > 0) for each, value in zip(labels, values, strict=True)
+        ]
+        alike = "no effect" if values[0] > 0 else f"all {motion_text(values[0])}"
+        values = np.clip(np.nan_to_num(values, nan=highest), lowest, highest)
         low, high = values.argmin(), values.argmax()
         middle = np.clip(mean, values[low], values[high])
         for end, colour, side in ((low, COLOURS[0], -1), (high, COLOURS[1], 1)):
             axes.barh(row, values[end] - middle, left=middle, height=0.55, color=colour)
-            text = labels[end] if low != high else "no effect" * (side > 0)
+            text = labels[end] if low != high else alike * (side > 0)
             align = "left" if side > 0 else "right"
             axes.annotate(text, (values[end], row), (5 * side, 0), textcoords="offset points", ha=align, va="center")
     axes.axvline(mean, color="black", linewidth=0.8)
     axes.use_sticky_edges = False
     axes.margins(x=0.25)
     axes.set_yticks(range(len(names)), names)
-    axes.set_xlabel(result.attrs["heading"])
-    axes.set_title(f"At {position_text(result['lon'].item(), result['lat'].item())}; the mean hazard gives {mean:.3g}")
     return figure
 
 
@@ -53,18 +68,16 @@ def _maps(result: xr.Dataset) -> "Figure":
     title = ": ".join(filter(None, [result.attrs["title"], result.attrs["heading"]]))
     figure, panels = frame.figure(order.size // 2 + 1, 2, title)
     first, *others = panels.flat
-    draw_categories(frame, first, result["leading"].to_numpy(), names)
+    flags = result["map_flag"].to_numpy()
+    draw_categories(frame, first, result["leading"].to_numpy(), flags, names)
     first.set_title("The set that moves the map most")
     unit = result.attrs["units"]
+    label = "degrees of intensity" if unit == "1" else measure_text(result.attrs["measure"], unit)
     for axes, index in zip(others, order, strict=False):
-        image = frame.field(axes, swings[index], **classed(even_edges(swings[index]), "YlGnBu"))
+        # A set whose own cases are all within the levels has a swing, whatever the other sets do.
+        own = np.where((flags == ABOVE) & np.isfinite(swings[index]), 0, flags)
+        draw_maps(frame, [axes], swings[index][None], own[None], even_edges(swings[index]), label, "YlGnBu")
         axes.set_title(f"Swing from {names[index]}")
-        add_scale(
-            figure,
-            image,
-            [axes],
-            "degrees of intensity" if unit == "1" else measure_text(result.attrs["measure"], unit),
-        )
     for axes in others[order.size :]:
         axes.remove()
     return figure

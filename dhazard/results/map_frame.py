@@ -10,8 +10,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from dhazard.arrays import Floats
+from dhazard.results.arranging import with_sites
 from dhazard.results.figures import new_figure
-from dhazard.results.wording import latitude_text, longitude_text
+from dhazard.results.wording import latitude_text, longitude_text, site_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,10 +21,13 @@ if TYPE_CHECKING:
 _MOST_PIXELS = 1200
 """Along a side of a map. A finer grid is thinned."""
 _PANEL_INCHES = 6.0
+_MOST_NAMES = 30
+"""The sites of a longer list are not labelled."""
 
 
 def thinned(data: Any) -> Any:
     """A dataset or array with no more of a grid than a picture can show."""
+    data = with_sites(data)
     steps = {name: math.ceil(data.sizes[name] / _MOST_PIXELS) for name in ("lon", "lat") if name in data.dims}
     return data.thin(steps) if steps else data
 
@@ -40,6 +44,7 @@ class MapFrame:
             west = around[(np.diff(around, append=around[0] + 360).argmax() + 1) % around.size]
             longitude = west + (longitude % 360 - west) % 360
         self.longitude, self.latitude = longitude, latitude
+        self._names = site_names(sites) if "site" in sites.dims and longitude.size <= _MOST_NAMES else []
         self.west, self.east = self._limits(longitude)
         self.east = min(self.east, self.west + 359.9)
         self.south, self.north = np.clip(self._limits(latitude), -90, 90).tolist()
@@ -58,8 +63,9 @@ class MapFrame:
         )
 
     def _limits(self, values: Floats) -> tuple[float, float]:
-        span = float(np.ptp(values))
-        margin = span / (values.size - 1) / 2 if self.is_field else max(0.08 * span, 0.5)
+        if self.is_field:
+            return float(1.5 * values[0] - values[1] / 2), float(1.5 * values[-1] - values[-2] / 2)
+        margin = max(0.08 * float(np.ptp(values)), 0.5)
         return float(values.min() - margin), float(values.max() + margin)
 
     def project(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
@@ -80,6 +86,7 @@ class MapFrame:
     def draw(self, axes: "Axes") -> None:
         """Turn axes into an empty map."""
         from matplotlib.patches import Polygon
+        from matplotlib.patheffects import withStroke
         from matplotlib.ticker import MaxNLocator
 
         axes.add_patch(Polygon(self._outline, fill=False, edgecolor="0.2", linewidth=0.8, zorder=6, clip_on=False))
@@ -102,22 +109,26 @@ class MapFrame:
             x, y = self.project(np.linspace(self.west, self.east, 40), np.full(40, value))
             axes.plot(x, y, **line)
             axes.annotate(latitude_text(value), (x[0], y[0]), (-4, 0), ha="right", va="center", **label)
+        label |= {"color": "black", "zorder": 7, "path_effects": [withStroke(linewidth=2, foreground="white")]}
+        for name, longitude, latitude in zip(self._names, self.longitude, self.latitude, strict=False):
+            if name:
+                side, point = 1 if longitude <= self.middle else -1, self.project(longitude, latitude)
+                axes.annotate(name, point, (6 * side, 5), ha="left" if side > 0 else "right", **label)
 
     def field(self, axes: "Axes", values: Floats, **style: Any) -> Any:
         """Values at the sites: as cells for a grid, or else as dots."""
         if self.is_field:
             edges = (
-                np.linspace(self.west, self.east, self.longitude.size + 1),
-                np.linspace(self.south, self.north, self.latitude.size + 1),
+                np.r_[self.west, (self.longitude[1:] + self.longitude[:-1]) / 2, self.east],
+                np.r_[self.south, (self.latitude[1:] + self.latitude[:-1]) / 2, self.north],
             )
             return axes.pcolormesh(*self.project(*np.meshgrid(*edges)), values, rasterized=True, **style)
         x, y = self.project(
             *(np.meshgrid(self.longitude, self.latitude) if values.ndim == 2 else (self.longitude, self.latitude))
         )
         few = x.size < 300
-        return axes.scatter(
-            x, y, c=values, s=70 if few else 8, edgecolors="0.3", linewidths=0.4 * few, zorder=4, **style
-        )
+        dots: dict[str, Any] = {"s": 70 if few else 8, "edgecolors": "0.3", "linewidths": 0.4 * few, "zorder": 4}
+        return axes.scatter(x.ravel(), y.ravel(), c=values.ravel(), plotnonfinite=True, **dots, **style)
 
     def lines(self, axes: "Axes", points: Floats, **style: Any) -> None:
         """Lines (point, 2), parted by NaN."""

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeGuard
 
 import numpy as np
 import xarray as xr
@@ -12,12 +13,13 @@ from dhazard.engine.status import status
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
 from dhazard.kernels.sphere import great_circle_distance
+from dhazard.results.arranging import arranged
 
-Results = str | os.PathLike[str] | xr.DataTree
-"""A store, or what `hazard` or `open_results` returned."""
+Results = str | os.PathLike[str] | xr.DataTree | xr.Dataset
+"""A store, or what `hazard` or `open_results` returned: whole or sliced, or one measure of it."""
 
 
-def open_results(store: Results) -> xr.DataTree:
+def open_results(store: str | os.PathLike[str] | xr.DataTree) -> xr.DataTree:
     """A store as a lazy tree with one dataset for each measure: `open_results(path)["PGA"]["hazard_map"]`.
 
     Values are read when they are used. If the store is replaced before that, they are the new run's: open it again.
@@ -36,14 +38,36 @@ def open_results(store: Results) -> xr.DataTree:
     return xr.open_datatree(location.for_zarr(), engine="zarr", chunks={})
 
 
-def pick_measure(results: xr.DataTree, measure: str) -> xr.Dataset:
-    if measure not in results.children:
-        raise InputError(f"--measure: the store has no '{measure}'. {suggestion(measure, results.children)}")
-    return results[measure].to_dataset()
+def is_path(store: Results) -> TypeGuard[str | os.PathLike[str]]:
+    return not isinstance(store, xr.DataTree | xr.Dataset | xr.DataArray | Mapping)
 
 
-def pick_statistic(dataset: xr.Dataset, stat: str, keep: bool = False) -> xr.Dataset:
-    if stat not in (known := dataset["stat"].to_numpy().tolist()):
+def measures_of(store: Results) -> dict[str, xr.Dataset]:
+    """Each measure that is there, in the job's order and in the store's layout."""
+    results = open_results(store) if is_path(store) else store
+    if isinstance(results, xr.Dataset):
+        attributes, datasets = {}, [results]
+    elif isinstance(results, xr.DataTree):
+        attributes, datasets = results.root.attrs, [node.to_dataset() for node in results.leaves if node.has_data]
+    else:
+        raise InputError("results: this is not a whole measure. Give a store, a tree, or one such as tree['PGA'].")
+    found = {each.attrs["measure"]: each for each in (arranged(own, attributes.get("job", {})) for own in datasets)}
+    if not found:
+        raise InputError("results: the tree holds no measure. Keep at least one.")
+    return {name: found[name] for name in (*attributes.get("measures", ()), *found) if name in found}
+
+
+def pick_measure(measures: Mapping[str, xr.Dataset], measure: str | None) -> xr.Dataset:
+    """By default the first."""
+    if measure and measure not in measures:
+        raise InputError(f"--measure: the store has no '{measure}'. {suggestion(measure, measures)}")
+    return measures[measure or next(iter(measures))]
+
+
+def pick_statistic(dataset: xr.Dataset, stat: str | None, keep: bool = False) -> xr.Dataset:
+    """By default the mean; or where that was sliced away, the first that is left."""
+    known = dataset["stat"].to_numpy().tolist()
+    if (stat := stat or ("mean" if "mean" in known else known[0])) not in known:
         raise InputError(f"--stat: the store has no '{stat}'. Use one of: {', '.join(known)}.")
     return dataset.isel(stat=[known.index(stat)] if keep else known.index(stat))
 
@@ -57,7 +81,7 @@ def maps_at(dataset: xr.Dataset, poes: Sequence[float] = (), stored: bool = True
     logarithmic = dataset["level"].attrs["units"] != "1"
     both = xr.apply_ufunc(
         lambda curves: tuple(np.moveaxis(each, 0, -1) for each in map_values(curves, levels, targets, logarithmic)),
-        dataset["hazard_curve"],
+        dataset["hazard_curve"].chunk(level=-1),
         input_core_dims=[["level"]],
         output_core_dims=[["poe"], ["poe"]],
         dask="parallelized",
@@ -70,7 +94,8 @@ def maps_at(dataset: xr.Dataset, poes: Sequence[float] = (), stored: bool = True
         for name, values in zip(("hazard_map", "map_flag"), both, strict=True)
     }
     labels = {name: coordinate for name, coordinate in dataset["hazard_map"].coords.items() if name != "poe"}
-    return xr.Dataset(variables, attrs=dataset.attrs).assign_coords(
+    span = {"lowest_level": float(levels[0]), "highest_level": float(levels[-1])}
+    return xr.Dataset(variables, attrs=dataset.attrs | span).assign_coords(
         labels | {"poe": ("poe", poes, dataset["poe"].attrs)}
     )
 
@@ -84,7 +109,7 @@ def nearest_site(dataset: xr.Dataset, longitude: float, latitude: float) -> xr.D
         site = dataset.isel(
             lon=int(np.abs((lon - longitude + 180) % 360 - 180).argmin()), lat=int(np.abs(lat - latitude).argmin())
         )
-        allowed = max([0.1, *np.diff(lon[:2]), *np.diff(lat[:2])])
+        allowed = max([0.1, *np.diff(lon), *np.diff(lat)])
     gap = float(great_circle_distance(float(site["lon"]), float(site["lat"]), longitude, latitude))
     if not gap <= 112 * allowed:
         raise InputError(

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from dhazard.results.arranging import with_dimensions
 from dhazard.results.colour_scales import add_scale, classed, hazard_edges
-from dhazard.results.figures import drawing
+from dhazard.results.figures import drawing, say
 from dhazard.results.map_frame import MapFrame, thinned
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 @drawing
 def plot_rate_grid(rates: xr.DataArray) -> "Figure":
     """A map of what `rate_grid` returns, summed over magnitudes."""
-    total = thinned(rates.sum("magnitude"))
+    total = thinned(with_dimensions(rates, "magnitude").sum("magnitude", min_count=1))
     frame = MapFrame(total)
     figure, panels = frame.figure(1, 1, f"Source '{rates.attrs['source']}'")
     edges = hazard_edges(total.to_numpy(), linear=False)
@@ -23,5 +24,8 @@ def plot_rate_grid(rates: xr.DataArray) -> "Figure":
     panels[0, 0].set_title(
         f"M {float(rates['mlow'].min()):g} to {float(rates['mhigh'].max()):g}: {float(rates.sum()):.3g} a year in all"
     )
-    add_scale(figure, image, panels[0], "Earthquakes a year in the cell", "min")
+    scale = add_scale(figure, image, panels[0], "Earthquakes a year in the cell", "min")
+    if not (total > 0).any():
+        say(panels[0, 0], "These cells have no earthquakes.")
+        scale.set_ticks([])
     return figure

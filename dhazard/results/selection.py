@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from dhazard.findings import InputError
 from dhazard.readers.settings import listed
-from dhazard.results.opening import Results, maps_at, open_results, pick_measure, pick_statistic
+from dhazard.results.opening import Results, maps_at, measures_of, pick_measure, pick_statistic
 from dhazard.results.standard import Poes, probabilities, site_adjustment
 
 
@@ -28,19 +29,25 @@ def select_maps(
     site_class: "I0", "I1", "II", "III" or "IV". The PGA maps, taken as those of class II, are multiplied by its
         factor from GB 18306-2015 or from the table `site_factors`. Other measures and the curves are then left out.
     """
-    results, measures, chosen = open_results(store), listed(measures), {}
+    results, measures, chosen = measures_of(store), listed(measures), {}
     adjust = site_adjustment(site_class, site_factors)
     if site_class and set(measures) - {"PGA"}:
         raise InputError("--site-class: the factor applies to PGA only. Leave out the other measures.")
-    for name in ["PGA"] if site_class else measures or results.attrs["measures"]:
+    for name in ["PGA"] if site_class else measures or results:
         dataset = pick_measure(results, name)
         dataset = pick_statistic(dataset, stat, keep=True) if stat else dataset
         maps = maps_at(dataset, probabilities(poes, dataset.attrs["years"]))
-        lowest = dataset["level"].to_numpy()[:1]
+        span = np.array([maps.attrs["lowest_level"], maps.attrs["highest_level"]])
         if adjust:
             adjusted = xr.apply_ufunc(adjust, maps["hazard_map"], dask="parallelized", keep_attrs=True)
-            maps, lowest = maps.assign(hazard_map=adjusted).assign_attrs(site_class=site_class), adjust(lowest)
+            maps, span = maps.assign(hazard_map=adjusted).assign_attrs(site_class=site_class), adjust(span)
         else:
             maps = maps.assign(hazard_curve=dataset["hazard_curve"])
-        chosen[name] = maps.assign_attrs(lowest_level=float(lowest[0]))
+        chosen[name] = maps.assign_attrs(lowest_level=float(span[0]), highest_level=float(span[1]))
+    first = next(iter(chosen.values()))
+    for name, maps in chosen.items():
+        if unlike := [
+            key for key in ("lon", "lat", "stat", "poe") if not maps[key].variable.equals(first[key].variable)
+        ]:
+            raise InputError(f"{name}: its '{unlike[0]}' differs from the other measures'. Slice them all alike.")
     return chosen

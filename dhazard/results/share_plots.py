@@ -9,7 +9,7 @@ import numpy as np
 from dhazard.findings import InputError
 from dhazard.job.loading import JobLike, load_model
 from dhazard.readers.documents import Inputs
-from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure
+from dhazard.results.figures import COLOURS, drawing, log_axes, new_figure, say
 from dhazard.sources.immunity_curves import PAPER_TABLE, read_curves
 from dhazard.sources.immunity_estimate import FARTHEST, LONGEST, ImmunityEstimate
 from dhazard.sources.zones.belts import ZonedBelt
@@ -25,7 +25,7 @@ def plot_lost_rates(job: JobLike) -> "Figure":
     A zone cannot have the magnitudes above its own mmax, so that part of the belt's rate would be lost.
     """
     job = load_model(job)
-    belts = [belt for own in job.sources.values() for belt in own if isinstance(belt, ZonedBelt) and belt.law.rate]
+    belts = [belt for own in job.sources.values() for belt in own if isinstance(belt, ZonedBelt)]
     if not belts:
         raise InputError(f'{job.path or "job"}: no source has type = "zones". There is nothing to draw.')
     columns = min(len(belts), 3)
@@ -33,6 +33,11 @@ def plot_lost_rates(job: JobLike) -> "Figure":
     figure = new_figure(1 + 4.2 * columns, 1 + 3.2 * rows, job.title)
     for index, belt in enumerate(belts):
         axes, own = figure.add_subplot(rows, columns, index + 1), belt.seismicity()
+        axes.set(xlabel="Magnitude", ylabel="Earthquakes a year in the bin")
+        if not own.rates.any():
+            axes.set(title=belt.name, xlim=own.edges[[0, -1]], yticks=[])
+            say(axes, "The belt's rate is 0.")
+            continue
         kept = own.rates * (belt.areas @ (belt.zone_mmax[:, None] >= own.edges[1:])) / belt.areas.sum()
         bars = {
             "x": own.edges[:-1],
@@ -45,9 +50,10 @@ def plot_lost_rates(job: JobLike) -> "Figure":
         axes.bar(height=kept, color=COLOURS[0], label="kept", **bars)  # type: ignore[arg-type]
         log_axes(axes, "y")
         axes.set_axisbelow(True)
-        axes.set(xlabel="Magnitude", ylabel="Earthquakes a year in the bin")
-        axes.set_title(f"{belt.name}: {100 * (1 - kept[-1] / own.rates[-1]):.0f} % of the top bin lost")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        top = np.flatnonzero(own.rates)[-1]
+        axes.set_title(f"{belt.name}: {100 * (1 - kept[top] / own.rates[top]):.0f} % of the top bin lost")
+    if drawn := [axes for axes in figure.axes if axes.containers]:
+        figure.legend(*drawn[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from dhazard.findings import InputError
-from dhazard.results.curve_plot import draw_banded, draw_spectra, dress_curve_axes, spectral_periods
-from dhazard.results.figures import COLOURS, drawing, new_figure
-from dhazard.results.wording import chance_text, measure_text, position_text
+from dhazard.results.arranging import with_dimensions
+from dhazard.results.curve_plot import draw_curve, draw_spectra, dress_curve_axes, spectral_periods
+from dhazard.results.figures import COLOURS, drawing, new_figure, say
+from dhazard.results.wording import NO_HAZARD, chance_text, measure_text, named, site_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,20 +22,22 @@ _MOST_ZONES = 8
 @drawing
 def plot_site(study: Mapping[str, xr.Dataset]) -> "Figure":
     """Draw what `site_study` returns: its first measure, at the probability nearest to 10 % in 50 years."""
+    if isinstance(study, xr.Dataset):
+        study = {study.attrs["measure"]: study}
+    if not study:
+        raise InputError("plot: the study holds no measure. Keep at least one.")
+    study = {name: _whole(each) for name, each in study.items()}
     whole = next(iter(study.values()))
     if not (known := np.flatnonzero(whole["mean_magnitude"].notnull())).size:
-        raise InputError(
-            "site: no value lies within the levels, so there is nothing to draw. Check the site's position."
-        )
+        return _curve_alone(whole)
     own = whole.isel(poe=known[np.abs(np.log(whole["annual_rate"].to_numpy()[known] / 2.107e-3)).argmin()])
     unit, years = own["value"].attrs["units"], whole.attrs["years"]
-    where = position_text(float(whole["lon"]), float(whole["lat"]))
-    heading = f"{measure_text(whole.attrs['measure'], unit)} {float(own['value'][0]):.3g} at {where}"
+    heading = f"{measure_text(whole.attrs['measure'], unit)} {float(own['value'][0]):.3g} at {site_text(whole)}"
     heading += f", {chance_text(float(own['poe']), years)}"
     figure = new_figure(15, 8.6, ": ".join(filter(None, [whole.attrs["title"], heading])))
 
     axes = figure.add_subplot(2, 3, 1)
-    draw_banded(axes, whole["level"].to_numpy(), whole["hazard_curve"], "mean", COLOURS[0])
+    draw_curve(axes, whole["hazard_curve"], "mean", COLOURS[0])
     dress_curve_axes(axes, whole.isel(poe=known))
     axes.set_title("Hazard curve")
     _draw_contributions(figure.add_subplot(2, 3, 2), own["contribution"])
@@ -50,9 +53,30 @@ def plot_site(study: Mapping[str, xr.Dataset]) -> "Figure":
     return figure
 
 
+def _whole(study: xr.Dataset) -> xr.Dataset:
+    """A study may be cut down to some of its probabilities, or to one."""
+    bins = ("stat", "level", "zone", "magnitude", "distance", "direction", "epsilon")
+    if cut := [name for name in bins if name not in study.dims]:
+        raise InputError(f"plot: the study has lost its '{cut[0]}'. Slice it along 'poe' only.")
+    return with_dimensions(study, "poe").transpose("stat", "poe", ...)
+
+
+def _curve_alone(whole: xr.Dataset) -> "Figure":
+    """For a site that has nothing to disaggregate."""
+    heading = f"{measure_text(whole.attrs['measure'])} at {site_text(whole)}"
+    figure = new_figure(7, 5.5, ": ".join(filter(None, [whole.attrs["title"], heading])))
+    axes, values = figure.subplots(), whole["value"][0].to_numpy()
+    draw_curve(axes, whole["hazard_curve"], "mean", COLOURS[0])
+    dress_curve_axes(axes, whole)
+    reason = "No earthquake reaches the motion." if (values > 0).any() else "No value lies within the levels."
+    say(axes, f"{reason if whole['hazard_curve'].any() else NO_HAZARD}\nThere is nothing to disaggregate.")
+    return figure
+
+
 def _draw_contributions(axes: "Axes", contribution: xr.DataArray) -> None:
     ranked = contribution.where(contribution > 0, drop=True).sortby(lambda each: -each)
-    names, parts = ranked["zone"].to_numpy().tolist()[:_MOST_ZONES], ranked.to_numpy().tolist()[:_MOST_ZONES]
+    names = list(map(named, ranked["zone"].to_numpy().tolist(), ranked["zone_name"].to_numpy().tolist()))[:_MOST_ZONES]
+    parts = ranked.to_numpy().tolist()[:_MOST_ZONES]
     if ranked.size > _MOST_ZONES:
         names, parts = [*names, f"{ranked.size - _MOST_ZONES} others"], [*parts, 1 - sum(parts)]
     axes.bar_label(axes.barh(range(len(names)), 100 * np.array(parts), 0.7), fmt="%.1f", padding=3, fontsize=8)
@@ -79,9 +103,10 @@ def _last_distance(own: xr.Dataset) -> float:
 
 def _draw_magnitude_distance(figure: "Figure", axes: "Axes", own: xr.Dataset) -> None:
     cells = 100 * own["fraction"].sum(["direction", "epsilon"])
+    distances, magnitudes, half = own["distance"].to_numpy(), own["magnitude"].to_numpy(), own["magnitude"].width / 2
     image = axes.pcolormesh(
-        own["distance"],
-        own["magnitude"],
+        np.r_[0, distances + distances[0]],
+        np.r_[magnitudes[0] - half, magnitudes + half],
         cells.where(cells > 0.01),
         cmap="YlGnBu",
         vmin=0,

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.arrays import Floats
-from dhazard.catalog.magnitudes import midpoints
+from dhazard.catalog.magnitudes import midpoints, tidy
 from dhazard.engine.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
 from dhazard.engine.lazy import hazard
 from dhazard.findings import HazardWarning, InputError
@@ -44,7 +44,7 @@ def site_study(
     Along `poe`, each dataset holds the `value` of every `stat`; the `annual_rate` of exceeding the mean's value;
     each zone's or fault's `contribution` to that rate, and its `fraction` by magnitude, distance, direction and
     epsilon; and the `mean_` and `modal_` earthquake. It also holds the `hazard_curve`. A value beyond the job's levels
-    is 0 or NaN as on a map, and is not disaggregated.
+    is 0 or NaN as on a map, and is not disaggregated. `zone` holds the ids, and `zone_name` their names or blanks.
     """
     job = at_site(narrowed(load_model(job), measures, poes or list(LEVELS)), lon, lat)
     if not (magnitude_width >= 0.01 and distance_width >= 1):
@@ -112,8 +112,9 @@ def _dataset(
         },
         {
             "poe": poes,
-            "zone": bins.zones,
-            "magnitude": magnitudes,
+            "zone": np.array(bins.zones, str),
+            "zone_name": ("zone", np.array(bins.zone_names, str)),
+            "magnitude": ("magnitude", magnitudes, {"width": float(tidy(np.diff(bins.magnitude_edges)[0]))}),
             "distance": distances,
             "direction": np.arange(SECTORS) * 360 // SECTORS,
             "epsilon": EPSILON_NAMES,

@@ -1,10 +1,19 @@
 """How results are named in headings and labels."""
 
 import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SITE_TEXTS = {"name": "name", "site_id": "id"}
+"""The text coordinates that a list of sites may have, and the header of each in a table."""
+NO_VALUE = "masked or not computed"
+NO_HAZARD = "No hazard, or less than the lowest level."
 
 
 def chance_text(poe: float, years: float) -> str:
-    if math.isclose(-math.log1p(-poe) / years, 1e-4, rel_tol=1e-3):
+    if poe < 1 and math.isclose(-math.log1p(-poe) / years, 1e-4, rel_tol=1e-3):
         return "0.01 % a year"
     return f"{100 * poe:.4g} % in {years:g} year{'' if years == 1 else 's'}"
 
@@ -18,6 +27,32 @@ def statistic_text(stat: str) -> str:
     return stat if stat == "mean" else f"{100 * float(stat[1:]):g} % quantile"
 
 
+def named(key: str, name: str) -> str:
+    """An id and its name, as in "1 东川". Either may be blank."""
+    return " ".join(dict.fromkeys(filter(None, (key, name))))
+
+
+def site_names(sites: "xr.Dataset | xr.DataArray") -> list[str]:
+    """For each site of a list, or for one site: its id and name, or a blank."""
+    keys, names = (
+        sites[name].to_numpy().ravel().tolist() if name in sites.coords else [""] * sites["lon"].size
+        for name in ("site_id", "name")
+    )
+    return [named(str(key), str(name)) for key, name in zip(keys, names, strict=True)]
+
+
+def site_text(site: "xr.Dataset | xr.DataArray", name: str = "") -> str:
+    """One site's position, after `name` or else its own."""
+    return named(
+        name or site_names(site)[0], position_text(site["lon"].to_numpy().item(), site["lat"].to_numpy().item())
+    )
+
+
+def motion_text(value: float) -> str:
+    """A map's value at a site that was computed."""
+    return f"{value:.3g}" if value > 0 else "below the levels" if value == 0 else "above the levels"
+
+
 def position_text(longitude: float, latitude: float) -> str:
     return f"{longitude_text(longitude)} {latitude_text(latitude)}"
 
@@ -29,6 +64,10 @@ def longitude_text(longitude: float) -> str:
 
 def latitude_text(latitude: float) -> str:
     return f"{abs(latitude):.6g}°{'' if latitude == 0 else 'N' if latitude > 0 else 'S'}"
+
+
+def above_the_levels(measure: str, sites: int, what: str) -> str:
+    return f"hazard.levels.{measure}: at {sites:,} sites {what} is above the highest level. Add higher levels."
 
 
 def below_the_levels(measure: str, sites: int, what: str) -> str:

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dhazard
+from tests.results.cases import JOBS, with_ids
 from tests.results.conftest import HOSTILE
 
 pytestmark = pytest.mark.slow
@@ -85,4 +86,24 @@ def test_a_list_of_sites_shows_their_names_as_text(browser, site_store, tmp_path
     show(browser, site_store, tmp_path / "report.html", 1280)
     browser.find_element("id", "map").send_keys("\ue014" * 3)
     assert browser.find_element("id", "site").text.startswith(HOSTILE)
+    assert_quiet(browser, tmp_path / "report.html")
+
+
+@pytest.mark.parametrize(
+    ("name", "cut", "site", "note"),
+    [
+        ("no hazard", {"lon": [0, 1, 5]}, "110°E 35°N", "No hazard, or less than the lowest level."),
+        ("masked", {"lon": 5, "lat": 3}, "112.5°E 36.5°N", "The site is masked or not computed."),
+        (
+            "no hazard at a list",
+            {"site": 0, "level": 0},
+            "007 唐山 110.5°E 35.5°N",
+            "No hazard, or less than the lowest level.",
+        ),
+    ],
+)
+def test_a_site_with_no_curve_says_why(browser, tmp_path, name, cut, site, note):
+    tree = dhazard.hazard(JOBS[name])
+    show(browser, (with_ids(tree) if "site" in cut else tree).isel(cut), tmp_path / "report.html", 1280)
+    assert [browser.find_element("id", each).text for each in ("site", "blank")] == [site, note]
     assert_quiet(browser, tmp_path / "report.html")

@@ -1,14 +1,16 @@
-"""CSV and Excel: a row for each site that is not masked."""
+"""CSV and Excel: a row for each site of a list, and for each site of a grid that was computed."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import dask
 import numpy as np
 
 from dhazard.findings import InputError
 from dhazard.results.exports.layers import Picked, first_of, layers_of, notes_on, strips
 from dhazard.results.text import write_csv
+from dhazard.results.wording import SITE_TEXTS
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 
@@ -25,17 +27,17 @@ def site_table(picked: Picked, curves: bool = False) -> tuple[list[str], Iterato
             for stat in dataset["stat"].to_numpy()
             for level in dataset["level"].to_numpy()
         ]
-    labels = ["lon", "lat", *["name"] * ("name" in first.coords)]
+    labels = {"lon": "lon", "lat": "lat"} | {key: header for key, header in SITE_TEXTS.items() if key in first.coords}
 
     def rows() -> Iterator[list[Any]]:
         for strip in strips(first["hazard_map"], 8 * len(names)):
-            flags = first["map_flag"].isel(strip)[0, 0]
-            kept = flags.notnull().to_numpy().ravel()
+            arrays = [each["hazard_curve" if curves else "hazard_map"].isel(strip) for each in picked.values()]
+            flags, *arrays = dask.compute(first["map_flag"].isel(strip)[0, 0], *arrays)
+            kept = flags.notnull().to_numpy().ravel() | ("site" in flags.dims)
             places = [
                 flags[name].broadcast_like(flags).transpose(*flags.dims).to_numpy().ravel()[kept].tolist()
                 for name in labels
             ]
-            arrays = (each["hazard_curve" if curves else "hazard_map"].isel(strip) for each in picked.values())
             values = np.hstack(
                 [each.transpose(*flags.dims, ...).to_numpy().reshape(kept.size, -1)[kept] for each in arrays]
             )
@@ -44,13 +46,13 @@ def site_table(picked: Picked, curves: bool = False) -> tuple[list[str], Iterato
                 [*place, *own] for *place, own in zip(*places, values.astype("U16").astype(float).tolist(), strict=True)
             )
 
-    return [*labels, *names], rows()
+    return [*labels.values(), *names], rows()
 
 
 def write_csv_table(picked: Picked, path: Path, curves: bool) -> None:
     header, rows = site_table(picked, curves)
     # The mark lets Excel show Chinese names; without names it would only be in other programs' way.
-    with path.open("w", encoding="utf-8-sig" if "name" in header else "utf-8", newline="") as stream:
+    with path.open("w", encoding="utf-8-sig" if {*SITE_TEXTS.values()} & {*header} else "utf-8", newline="") as stream:
         write_csv(stream, header, rows)
 
 
@@ -58,7 +60,9 @@ def write_workbook(picked: Picked, path: Path, curves: bool) -> None:
     import xlsxwriter
 
     header, rows = site_table(picked, curves)
-    if int(first_of(picked)["map_flag"][0, 0].count()) >= _EXCEL_ROWS or len(header) > _EXCEL_COLUMNS:
+    flags = first_of(picked)["map_flag"][0, 0]
+    too_long = flags.size >= _EXCEL_ROWS and ("site" in flags.dims or int(flags.count()) >= _EXCEL_ROWS)
+    if too_long or len(header) > _EXCEL_COLUMNS:
         raise InputError(f"{path.name}: this is more than an Excel sheet holds. Export as .csv, .nc or .tif.")
     options = {
         "constant_memory": True,

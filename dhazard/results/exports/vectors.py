@@ -1,5 +1,6 @@
 """GeoJSON and GeoPackage: contours, polygons of classes, or points."""
 
+import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -11,12 +12,13 @@ import shapely.affinity
 import xarray as xr
 from shapely.geometry.base import BaseGeometry
 
-from dhazard.findings import InputError
+from dhazard.findings import HazardWarning, InputError
 from dhazard.kernels.maps import ABOVE
 from dhazard.results.colour_scales import hazard_edges
 from dhazard.results.exports.layers import REFERENCE_SYSTEM, Picked, first_of, layers_of
 from dhazard.results.exports.tables import site_table
 from dhazard.results.standard import zonation_classes, zoned
+from dhazard.results.wording import SITE_TEXTS
 
 Feature = tuple[BaseGeometry, dict[str, Any]]
 
@@ -29,31 +31,26 @@ def write_vectors(picked: Picked, path: Path, zonation: bool, classes: Any) -> N
         if zonation:
             raise InputError(f"{path.name}: polygons of classes need a grid. Leave out --zonation for points.")
         header, rows = site_table(picked)
-        kind, features = (
-            "Point",
-            [(shapely.Point((row[0] + 180) % 360 - 180, row[1]), dict(zip(header, row, strict=True))) for row in rows],
-        )
+        kind, fields = "Point", {key: key in SITE_TEXTS.values() for key in header}
+        features = [
+            (shapely.Point((row[0] + 180) % 360 - 180, row[1]), dict(zip(header, row, strict=True))) for row in rows
+        ]
     else:
         picked = zoned(picked, classes) if zonation else picked
         kind = "MultiPolygon" if zonation else "MultiLineString"
         features = [feature for dataset in picked.values() for feature in _outlines(dataset, zonation, classes)]
+        fields = {key: isinstance(value, str) for key, value in layers_of(first)[0].facts.items()}
+        fields |= {"class": True, "lower": False, "upper": False} if zonation else {"value": False}
     if not features:
-        raise InputError(f"{path.name}: the maps are flat or empty, so they have no contours. Export as .csv or .tif.")
+        message = "the maps are flat or hold no values, so the file has no shapes. A .csv or .tif shows every site."
+        warnings.warn(f"{path.name}: {message}", HazardWarning, stacklevel=3)
     columns = [
-        np.array([facts[key] for _, facts in features], object if isinstance(value, str) else float)
-        for key, value in features[0][1].items()
+        np.array([facts[key] for _, facts in features], object if text else float) for key, text in fields.items()
     ]
     driver = "GPKG" if path.suffix.lower() == ".gpkg" else "GeoJSON"
-    geometry = shapely.to_wkb(shapely.orient_polygons([shape for shape, _ in features]))
+    geometry = shapely.to_wkb(shapely.orient_polygons(np.array([shape for shape, _ in features], object)))
     write(
-        path,
-        geometry,
-        columns,
-        list(features[0][1]),
-        layer="hazard",
-        driver=driver,
-        geometry_type=kind,
-        crs=REFERENCE_SYSTEM,
+        path, geometry, columns, list(fields), layer="hazard", driver=driver, geometry_type=kind, crs=REFERENCE_SYSTEM
     )
 
 
@@ -64,22 +61,33 @@ def _outlines(dataset: xr.Dataset, zonation: bool, classes: Any) -> Iterator[Fea
     lon, lat = dataset["lon"].to_numpy(), dataset["lat"].to_numpy()
     names, edges = zonation_classes(dataset, classes) if zonation else ([], np.empty(0))
     for layer in layers_of(dataset):
-        values = dataset["hazard_map"][layer.at].to_numpy().astype(float)
-        if (dataset["map_flag"][layer.at] == ABOVE).any():
-            raise InputError(
-                f"{layer.name}: sites above the highest level would be holes. Run the job with higher levels."
-            )
+        own = dataset[["hazard_map", "map_flag"]].isel(stat=layer.at[0], poe=layer.at[1]).compute()
+        values, above = own["hazard_map"].to_numpy().astype(float), own["map_flag"].to_numpy() == ABOVE
         # A 0 stands for anything below the levels, and would pull the contours towards it.
-        values = np.maximum(values, np.nextafter(dataset.attrs["lowest_level"], 0))
+        lowest = min(dataset.attrs["lowest_level"], values[values > 0].min(initial=np.inf))
+        values[values == 0] = np.nextafter(lowest, 0)
+        highest = max(dataset.attrs["highest_level"], np.nan_to_num(values).max()) if above.any() else np.inf
+        if above.any():
+            values[above] = np.nextafter(highest, np.inf)
+            warnings.warn(
+                f"{layer.name}: {above.sum():,} sites are above the highest level, and count as on it. The hazard is "
+                "larger there than it seems. Run the job with higher levels.",
+                HazardWarning,
+                stacklevel=2,
+            )
         tracer: Any = contour_generator(
             lon, lat, np.ma.masked_invalid(values), line_type="Separate", fill_type="OuterOffset"
         )
         if not zonation:
             for value in hazard_edges(values, linear=layer.facts["units"] == "1").tolist():
-                if lines := [line for line in tracer.lines(value) if len(line) > 1]:
+                if lines := [line for line in tracer.lines(value) if np.ptp(line, axis=0).any()]:
                     yield _wrapped(shapely.MultiLineString(lines)), layer.facts | {"value": float(f"{value:.6g}")}
             continue
-        for name, (low, high) in zip(names, pairwise([-1, *edges, np.inf]), strict=True):
+        told = edges[edges <= highest]
+        own_names = [*names[: told.size], names[told.size] + " or above" * (told.size < edges.size)]
+        if not told.size and edges.size:
+            own_names = ["any class"]
+        for name, (low, high) in zip(own_names, pairwise([-1, *told, np.inf]), strict=True):
             rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*tracer.filled(low, high), strict=True)]
             polygons = [
                 shapely.Polygon(shell, [hole for hole in holes if len(hole) > 3])

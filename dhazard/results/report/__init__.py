@@ -22,44 +22,55 @@ from dhazard.findings import check_output
 from dhazard.kernels.maps import ABOVE, target_rates
 from dhazard.results.colour_scales import hazard_edges
 from dhazard.results.exports import written_whole
+from dhazard.results.exports.layers import first_of
+from dhazard.results.opening import Results, is_path
 from dhazard.results.selection import select_maps
-from dhazard.results.wording import chance_text, measure_text, statistic_text
+from dhazard.results.wording import chance_text, measure_text, site_names, statistic_text
 
 _MOST_VALUES = 6_000_000
 """Of curves and maps; about 10 MB in the page. More sites than that allows are thinned."""
 _RATE_STEP, _LEAST_RATE = 0.002, 1e-12
 """A rate is kept as a whole number of these steps in its logarithm: to 0.1 %."""
 _MOST_ROWS = 3000
+_UNKNOWN = "<p>Not known here. Make the report from the store to see this.</p>"
 
 
-def report(store: str | os.PathLike[str], out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write a page with the maps, each site's curve, the model, the logic tree, the warnings and the provenance."""
+def report(store: Results, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write a page with the maps, each site's curve, the model, the logic tree, the warnings and the provenance.
+
+    Only a store holds the model, and only a store or a whole tree holds the rest.
+    """
     check_output(path := Path(out), [".html", ".htm"], overwrite)
-    picked, location, state = select_maps(store), locate(store), status(store)
-    attributes, model = readable_attributes(location), read_model(location)
+    picked, warnings = select_maps(store), []
+    model: dict[str, list[Any]] = {}
+    attributes: dict[Any, Any] = {"warnings": [], "notes": [], "job": {}, "input_hashes": {}}
+    if is_path(store):
+        location, state = locate(store), status(store)
+        attributes, model = readable_attributes(location), read_model(location)
+        warnings = [f"The store is incomplete: {state.done:,} of {state.blocks:,} blocks."] * (not state.complete)
+    elif isinstance(store, xr.DataTree):
+        attributes |= store.root.attrs
     data, step = _data(picked)
-    warnings = [f"The store is incomplete: {state.done:,} of {state.blocks:,} blocks."] * (
-        not state.complete
-    ) + attributes["warnings"]
+    warnings += attributes["warnings"]
     script, job = Path(__file__).with_name("page.js").read_text(encoding="utf-8"), attributes["job"]
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
-        title=escape(attributes["title"] or "Seismic hazard"),
+        title=escape(first_of(picked).attrs["title"] or "Seismic hazard"),
         alert=f'<p class="alert"><a href="#warnings">{len(warnings)} warning{"s" * (len(warnings) > 1)}</a></p>'
         * bool(warnings),
         thinning=f" To keep this page small, it shows one site in {step} along each axis; the store has them all."
         * (step > 1),
-        warnings=_list(warnings) or "<p>None.</p>",
+        warnings=_list(warnings) or ("<p>None.</p>" if job else _UNKNOWN),
         notes=_list(attributes["notes"]),
-        belts=_table(model.get("belts", [])),
+        belts=_table(model.get("belts", [])) if is_path(store) else _UNKNOWN,
         zones=f"<details><summary>{len(model['zones']):,} zones</summary>{_table(model['zones'])}</details>"
         if model.get("zones")
         else "",
         tree=_table([{"set": name} | keys for name, keys in job.get("logic_tree", {}).items()])
-        or "<p>The job has none.</p>",
+        or ("<p>The job has none.</p>" if job else _UNKNOWN),
         provenance=_table(
             [
                 {"setting": key, "value": value}
-                for key, value in _flat("", {"dhazard": attributes["dhazard_version"]} | job)
+                for key, value in _flat("", {"dhazard": attributes.get("dhazard_version", "unknown")} | job)
             ]
         ),
         hashes=_table([{"input": name, "SHA-256": digest} for name, digest in attributes["input_hashes"].items()]),
@@ -103,7 +114,8 @@ def _data(picked: Mapping[str, xr.Dataset]) -> tuple[dict[str, Any], int]:
     poes, years = first["poe"].to_numpy().tolist(), first.attrs["years"]
     return {
         "grid": len(dimensions) == 2,
-        **{key: dataset[key].to_numpy().tolist() for key in ("lon", "lat", "name") if key in dataset.coords},
+        **{key: dataset[key].to_numpy().tolist() for key in ("lon", "lat")},
+        **({"name": names} if any(names := site_names(dataset)) else {}),
         "stats": [statistic_text(stat) for stat in first["stat"].to_numpy().tolist()],
         "poes": [{"label": chance_text(poe, years), "rate": float(target_rates(poe, years))} for poe in poes],
         "rateStep": _RATE_STEP,

@@ -5,6 +5,7 @@ const data = JSON.parse(byId("data").textContent);
 const RAMP = ["#ffffcc", "#ffeda0", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a", "#e31a1c", "#bd0026", "#800026"];
 const columns = data.lon.length;
 const count = data.grid ? columns * data.lat.length : columns;
+const isField = data.grid && columns > 1 && data.lat.length > 1;
 const beside = (lon, middle) => lon - 360 * Math.round((lon - middle) / 360);
 const lons = data.grid ? data.lon : data.lon.map((lon) => beside(lon, data.lon[0]));
 const position = (site) => (data.grid ? [lons[site % columns], data.lat[Math.floor(site / columns)]] : [lons[site], data.lat[site]]);
@@ -44,9 +45,15 @@ function classColours(classes) {
 }
 
 function limits(values) {
+  if (isField) return [cellEdge(values, 0), cellEdge(values, values.length)];
   const low = values.reduce((a, b) => Math.min(a, b)), high = values.reduce((a, b) => Math.max(a, b));
-  const margin = data.grid && values.length > 1 ? (high - low) / (values.length - 1) / 2 : Math.max(0.08 * (high - low), 0.5);
-  return [low - margin, high + margin, margin];
+  const margin = Math.max(0.08 * (high - low), 0.5);
+  return [low - margin, high + margin];
+}
+
+// Half way between a site and the one before it, for a grid's axis need not be even.
+function cellEdge(axis, index) {
+  return ((axis[index - 1] ?? 2 * axis[0] - axis[1]) + (axis[index] ?? 2 * axis.at(-1) - axis.at(-2))) / 2;
 }
 
 function ticks(low, high, most) {
@@ -57,7 +64,7 @@ function ticks(low, high, most) {
 
 function drawMap() {
   const canvas = byId("map"), pen = canvas.getContext("2d"), ratio = window.devicePixelRatio || 1;
-  const [west, east, halfWidth] = limits(lons), [south, north, halfHeight] = limits(data.lat);
+  const [west, east] = limits(lons), [south, north] = limits(data.lat);
   const squeeze = Math.max(Math.cos(((south + north) / 2) * (Math.PI / 180)), 0.1), left = 44, room = canvas.clientWidth - left - 2;
   const scale = Math.min(room / ((east - west) * squeeze), 620 / (north - south));
   const width = scale * squeeze * (east - west), height = scale * (north - south);
@@ -80,9 +87,10 @@ function drawMap() {
   shownMap().forEach((value, site) => {
     const [lon, lat] = position(site), at = edges.findLastIndex((edge) => value >= edge);
     pen.fillStyle = Number.isNaN(value) ? "#d9d9d9" : value === Infinity ? "#4b0082" : at < 0 ? "#fff" : colours[Math.min(at, colours.length - 1)];
-    if (data.grid) {
-      const x0 = snap(x(lon - halfWidth)), y0 = snap(y(lat + halfHeight));
-      pen.fillRect(x0, y0, snap(x(lon + halfWidth)) - x0, snap(y(lat - halfHeight)) - y0);
+    if (isField) {
+      const column = site % columns, row = Math.floor(site / columns);
+      const x0 = snap(x(cellEdge(lons, column))), y0 = snap(y(cellEdge(data.lat, row + 1)));
+      pen.fillRect(x0, y0, snap(x(cellEdge(lons, column + 1))) - x0, snap(y(cellEdge(data.lat, row))) - y0);
     } else {
       pen.beginPath();
       pen.arc(x(lon), y(lat), count < 300 ? 6 : 2.5, 0, 7);
@@ -98,17 +106,25 @@ function drawMap() {
     }
     Object.assign(pen, { strokeStyle: colour, lineWidth }).stroke();
   }
+  pen.fillStyle = "#1c2430";
+  for (const [site, name] of count <= 30 ? (data.name ?? []).entries() : []) {
+    const [lon, lat] = position(site), side = lon <= (west + east) / 2 ? 1 : -1;
+    Object.assign(pen, { textAlign: side > 0 ? "left" : "right" }).fillText(name, x(lon) + 10 * side, y(lat) - 6);
+  }
   pen.beginPath();
   pen.arc(x(position(chosen)[0]), y(position(chosen)[1]), 8, 0, 7);
   for (const [strokeStyle, lineWidth] of [["#fff", 4], ["#0072b2", 2]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
 
-  byId("legend").replaceChildren(...colours.map((colour, index) => {
+  const hasValues = shownMap().some((value) => value > 0 && value < Infinity);
+  byId("legend").replaceChildren(...(hasValues ? colours : []).map((colour, index) => {
     const step = Object.assign(document.createElement("span"), { textContent: short(edges[index]) });
     step.style.borderColor = colour;
     return step;
   }));
   byId("legend").style.marginLeft = `${left}px`;
-  byId("legend-label").textContent = `${label}, from each figure up.`;
+  byId("legend-label").textContent = hasValues ? `${label}, from each figure up.`
+    : shownMap().includes(Infinity) ? "No value lies within the levels."
+    : shownMap().includes(0) ? "No hazard, or less than the lowest level." : "Every site is masked or not computed.";
 }
 
 function drawCurve() {
@@ -140,7 +156,13 @@ function drawCurve() {
     const points = curve.flatMap((value, level) => (value >= 10 ** bottom ? [`${x(levels[level])},${y(value)}`] : []));
     const shown = stat === byId("stat").selectedIndex;
     add("polyline", { points: points.join(" "), fill: "none", stroke: shown ? "#0072b2" : "#a9b4c2", "stroke-width": shown ? 2.5 : 1.2, "data-rates": curve });
+    if (points.length === 1) add("path", { d: `M${points[0]}h0`, stroke: shown ? "#0072b2" : "#a9b4c2", "stroke-width": 7, "stroke-linecap": "round" });
   });
+  if (curves.flat().every((value) => value < 10 ** bottom)) {
+    const reason = Number.isNaN(shownMap()[chosen]) ? "The site is masked or not computed."
+      : curves.flat().some(Boolean) ? `Every rate is under 1e${bottom} a year.` : "No hazard, or less than the lowest level.";
+    add("text", { id: "blank", x: 244, y: 250, "text-anchor": "middle", "font-size": 14 }, reason);
+  }
 
   const [lon, lat] = position(chosen), table = byId("values");
   byId("site").textContent = `${data.name?.[chosen] ?? ""} ${degrees(beside(lon, 0), "WE")} ${degrees(lat, "SN")}`.trim();
