@@ -44,6 +44,8 @@ JOBS = {
 }
 UNFINISHED = {"half done": ("grid", (1, 2)), "not begun": ("grid", None), "half a list": ("list", (1, 2))}
 
+STORED = ("no hazard", "some above", "masked", "some with none", "list", *UNFINISHED)
+
 
 def with_ids(tree):
     return tree.map_over_datasets(lambda each: each.assign_coords(site_id=("site", IDS)) if each else each)
@@ -87,6 +89,7 @@ class Cases:
 
     def __init__(self, folder):
         self.folder, self.store = folder, cache(self._store)
+        self.opened = cache(lambda name: dhazard.open_results(self.store(name)))
 
     def _store(self, name):
         path = self.folder / name
@@ -104,8 +107,8 @@ class Cases:
         if name in LAZY:
             return LAZY[name][1](dhazard.hazard(JOBS[LAZY[name][0]], block_sites=12))
         if name in SLICES:
-            return SLICES[name][1](dhazard.open_results(self.store(SLICES[name][0])))
-        return self.store(name)
+            return SLICES[name][1](self.opened(SLICES[name][0]))
+        return self.store(name) if name in STORED else dhazard.hazard(JOBS[name]).compute()
 
 
 def datasets(results):
@@ -119,7 +122,7 @@ def table_of(results, *variables):
     """A row for each value, with its labels."""
     parts = []
     for dataset in datasets(results):
-        own = dataset[list(variables)].compute()
+        own = dataset[list(variables)].compute(scheduler="synchronous")
         names = [*variables, *own.coords]
         arrays = xr.broadcast(*(own[name].reset_coords(drop=True) for name in names))
         columns = {name: array.to_numpy().ravel().tolist() for name, array in zip(names, arrays, strict=True)}

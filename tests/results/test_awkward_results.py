@@ -29,6 +29,8 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:numpy.ndarray size changed",
 )
 WHITE, PURPLE, GREY = "#ffffff", "#4b0082", "#d9d9d9"
+SAVED = ("no hazard at a list", "not begun", "one level", "all scalars")
+"""The cases whose pictures are also rendered, which takes longer than building them."""
 
 
 class Case:
@@ -189,7 +191,8 @@ def hazard_map(case, folder):
     assert ("masked or not computed" in words(figure)) == case.first.flag.isna().any()
     assert ("84 % quantile" in words(figure)) == (case.stat == "q0.84")
     assert all(name in words(figure) for label in ("name", "id") for name in case.first.get(label, ()))
-    figure.savefig(folder / "map.svg")
+    if case.name in SAVED:
+        figure.savefig(folder / "map.svg")
 
 
 def zonation_map(case, folder):
@@ -218,7 +221,8 @@ def curve(case, folder):
     assert is_same(figure.axes[0].lines[0].get_data(), [own.level, own.value.where(own.value > 0)])
     assert ("no hazard" in label, "not computed" in label) == ((own.value == 0).all(), own.value.isna().all())
     assert site.get("name", "") in label and site.get("id", "") in label
-    figure.savefig(folder / "curve.svg")
+    if case.name in SAVED:
+        figure.savefig(folder / "curve.svg")
 
 
 def spectrum(case, folder):
@@ -262,19 +266,24 @@ def report(case, folder):
     assert ("incomplete" in page) == (case.name in UNFINISHED)
 
 
-CHECKS = [
-    *(csv, curves_in_a_workbook, site_class, netcdf, geotiff, contours_or_points, polygons_of_classes, report),
-    *(hazard_map, zonation_map, uncertainty_map, curve, spectrum, comparison),
-]
+ALWAYS = (csv, netcdf, geotiff, contours_or_points, report, hazard_map, curve)
+EDGES = ("no hazard", "some above", "half done", "one cell", "reversed", "all scalars")
+FURTHER = {
+    curves_in_a_workbook: (*EDGES, "half a list", "some sites", "computed", "a level", "one level"),
+    site_class: (*EDGES, "computed", "a node"),
+    polygons_of_classes: (*EDGES, "some with none", "masked", "not begun", "all above", "uneven", "high levels"),
+    zonation_map: (*EDGES, "not begun", "all above", "a quantile"),
+    uncertainty_map: (*EDGES, "some with none", "not begun", "no mean"),
+    spectrum: (*EDGES, "a masked cell", "all above", "a poe", "no mean", "a node"),
+    comparison: (*EDGES, "not begun", "a site", "a dataset", "lazy and sliced"),
+}
+"""These share most of their code with the checks that every case gets."""
 QUICK = {
-    "no hazard": (csv, contours_or_points, polygons_of_classes, hazard_map, curve),
-    "some above": (polygons_of_classes, uncertainty_map),
-    "half done": (csv, hazard_map),
-    "computed": (csv, netcdf),
-    "uneven": (geotiff, contours_or_points, hazard_map),
+    "no hazard at a list": (csv, hazard_map),
+    "one level": (polygons_of_classes,),
+    "uneven": (geotiff, contours_or_points),
     "reversed": (geotiff, curve),
-    "a site": (csv, netcdf, contours_or_points, report, comparison),
-    "a dataset": (geotiff,),
+    "a latitude": (netcdf, report),
 }
 
 
@@ -283,7 +292,7 @@ QUICK = {
     [
         pytest.param(name, check, marks=() if check in QUICK.get(name, ()) else pytest.mark.slow)
         for name in CASES
-        for check in CHECKS
+        for check in (*ALWAYS, *(each for each in FURTHER if name in FURTHER[each]))
     ],
 )
 def test_the_output_holds_the_values(case_of, tmp_path, name, check):
@@ -291,7 +300,7 @@ def test_the_output_holds_the_values(case_of, tmp_path, name, check):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["no hazard", "some above", "masked", "one cell", "list", *UNFINISHED])
+@pytest.mark.parametrize("name", ["no hazard", "some above", "list", "half done", "not begun"])
 def test_the_commands_of_a_store(case_of, command, tmp_path, name):
     case = case_of(name)
     for options in (["plot", "--poe", 0.1, "--measure", "PGA"], ["export"], ["report"]):

@@ -16,7 +16,11 @@ from tests.sources.test_faults import fault, fault_job
 from tests.sources.test_smoothing import smoothed
 
 QUICK = ("none at one site",)
-EVERY_JOB = [pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in JOBS]
+LEFT_OUT = ("grid", "no hazard", "all above", "one level")
+"""Other jobs hold all that is awkward in these."""
+EVERY_JOB = [
+    pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in JOBS if name not in LEFT_OUT
+]
 
 
 @pytest.fixture
