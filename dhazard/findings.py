@@ -4,6 +4,7 @@ import difflib
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 GO_ON = "Finished blocks are kept: run the same command again, without --overwrite, to go on."
@@ -28,6 +29,25 @@ class HazardWarning(UserWarning):
     """Input that is usable but doubtful, or a result that needs a second look."""
 
 
+@dataclass
+class ColumnUse:
+    """Which columns of one file were used, and as what."""
+
+    file: str
+    kind: str
+    headers: list[str]
+    meanings: dict[int, str] = field(default_factory=dict)
+    """By the header's index."""
+
+    @property
+    def used(self) -> list[tuple[str, str]]:
+        return [(self.headers[index], meaning) for index, meaning in sorted(self.meanings.items())]
+
+    @property
+    def ignored(self) -> list[str]:
+        return [header for index, header in enumerate(self.headers) if header and index not in self.meanings]
+
+
 class Findings:
     """The faults and warnings met so far, each once, in the order met."""
 
@@ -36,6 +56,7 @@ class Findings:
         self.faults: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
         self.notes: dict[str, None] = {}
+        self.columns: list[ColumnUse] = []
 
     def fault(self, place: str, message: str) -> None:
         if len(self.faults) >= self.most_faults:
@@ -48,6 +69,12 @@ class Findings:
     def note(self, place: str, message: str) -> None:
         """Something that was derived from the input, such as a fitted b, and that the user should see."""
         self.notes[f"{place}: {message}"] = None
+
+    def adopt(self, other: "Findings") -> None:
+        """Take over all but its faults."""
+        self.warnings |= other.warnings
+        self.notes |= other.notes
+        self.columns += other.columns
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -1,25 +1,31 @@
 """Read relations from coefficient tables. The built-in ones are such tables too, in `tables/`."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from dhazard.arrays import Floats
+from dhazard.attenuation.columns import COEFFICIENTS
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
-from dhazard.findings import InputError, suggestion
+from dhazard.attenuation.workbook import read_two_segments
+from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.columns import plain
-from dhazard.readers.documents import Inputs
+from dhazard.readers.documents import Inputs, file_options
+from dhazard.readers.settings import Number, Section, parse_section
 from dhazard.readers.tables import Table, read_table
 
 TERM_BOUNDS: dict[str, tuple[float, float]] = {
     "a": (-100, 100), "b": (-10, 10), "c": (-20, -0.01), "d": (0.001, 1000), "e": (-2, 2), "f": (-2, 2), "g": (-1, 0),
 }  # fmt: skip
-_REQUIRED = ("measure", "axis", "log", "A", "B", "C", "D", "sigma")
-_OPTIONAL = ("unit", "E", "F", "G", "up_to", "sigma_slope", "sigma_min", "distance", "reverse")
+Ground = Literal["I0", "I1", "II", "III", "IV", "bedrock", "rock", "基岩"]
+_SPLIT = 6.5
+"""The magnitude up to which A1 and B1 usually hold."""
 _LN_OF_BASE = {"ln": 1.0, "lg": math.log(10), "log10": math.log(10)}
 
 
@@ -27,27 +33,66 @@ def built_in_tables() -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(__file__).with_name("tables").glob("*.csv"))}
 
 
+class _Stated(Section):
+    """What a job may say of a relation beside its file. It holds whatever the file says."""
+
+    magnitude_type: str | None = None
+    ground: Ground | None = None
+    up_to: Number | None = Field(None, gt=0, lt=10)
+
+
 def load_relation(reference: Any, inputs: Inputs, key: str) -> Relation:
     """The relation that a built-in name, a path or a table stands for. `key` is the place that names it."""
-    name = Path(reference).as_posix() if isinstance(reference, str | Path) else key
-    built_in = built_in_tables()
-    if isinstance(reference, str) and reference in built_in:
-        document = Inputs().open(built_in[reference], key)
-    elif isinstance(reference, str) and not Path(reference).suffix and not (inputs.folder / reference).exists():
-        raise InputError(f"{key}: '{reference}' is no built-in relation or file. {suggestion(name, built_in)}")
+    source, options = file_options(reference, key, ["columns", *_Stated.model_fields])
+    columns = {"columns": options.pop("columns")} if "columns" in options else {}
+    stated, built_in, findings = parse_section(_Stated, options, "", key), built_in_tables(), Findings()
+    name = Path(source).as_posix() if isinstance(source, str | Path) else key
+    if is_built_in := isinstance(source, str) and source in built_in:
+        document = Inputs().open(built_in[source], key)
+    elif isinstance(source, str) and not Path(source).suffix and not (inputs.folder / source).exists():
+        raise InputError(f"{key}: '{source}' is no built-in relation or file. {suggestion(name, built_in)}")
     else:
-        document = inputs.open(reference, key)
-    scratch = Inputs().findings
-    table = read_table(document, scratch, _REQUIRED, _OPTIONAL)
+        document = inputs.open({"file": source} | columns if columns else source, key)
+    try:
+        relation = _relation_of(name, read_table(document, findings, COEFFICIENTS))
+        if stated.up_to:
+            raise InputError(f"{key}.up_to: this is for tables with A1 and A2. Use the table's own column up_to.")
+    except InputError as error:
+        if not (equations := read_two_segments(document, stated.up_to or _SPLIT, findings := Findings())):
+            raise error from None
+        relation = Relation(name, tuple(sorted(equations, key=lambda each: each.up_to)), False, "Ms")
+    if not is_built_in:
+        inputs.findings.adopt(findings)
+    scale = _scale(stated.magnitude_type) if stated.magnitude_type else relation.magnitude_type
+    return replace(relation, magnitude_type=scale, ground=_ground(stated.ground) or relation.ground)
+
+
+def _relation_of(name: str, table: Table) -> Relation:
     equations = _equations(table)
     distances = set(table.choices("distance", ("epicentral", "rupture"), default="epicentral"))
-    inputs.findings.warnings.update(scratch.warnings)
-    scratch.raise_faults()
+    scales = {_scale(cell) for cell in table.texts("magnitude_type", required=False) if cell}
+    grounds = {
+        _ground(cell)
+        for cell in table.choices("ground", [each.lower() for each in get_args(Ground)], default="")
+        if cell
+    }
+    table.findings.raise_faults()
     _check_axes(table, equations)
     if "rupture" in distances and (len(distances) > 1 or any(each.axis != "mean" for each in equations)):
-        scratch.fault(table.name, "rupture distance must be given on every row, and with axis 'mean' only.")
-    scratch.raise_faults()
-    return Relation(name, tuple(sorted(equations, key=lambda each: each.up_to)), "rupture" in distances)
+        table.findings.fault(table.name, "rupture distance must be given on every row, and with axis 'mean' only.")
+    if len(scales) > 1 or len(grounds) > 1:
+        table.findings.fault(table.name, "magnitude_type or ground changes from row to row. Give one of each.")
+    table.findings.raise_faults()
+    ordered = tuple(sorted(equations, key=lambda each: each.up_to))
+    return Relation(name, ordered, "rupture" in distances, next(iter(scales), None), next(iter(grounds), None))
+
+
+def _scale(text: str) -> str:
+    return next((name for name in ("Mw", "Ms", "ML", "mb") if name.lower() == plain(text).lower()), text)
+
+
+def _ground(text: str | None) -> str | None:
+    return text and ("I1" if text in ("bedrock", "rock", "基岩") else text.upper())
 
 
 def predict(

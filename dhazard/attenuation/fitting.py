@@ -11,7 +11,7 @@ from dhazard.attenuation.coefficients import TERM_BOUNDS, coefficient_row, load_
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
 from dhazard.findings import InputError
-from dhazard.readers.columns import plain
+from dhazard.readers.columns import KILOMETRES, Column, Vocabulary, plain
 from dhazard.readers.documents import Inputs
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.tables import read_table
@@ -20,6 +20,16 @@ Rows = list[dict[str, Any]]
 """A coefficient table, which a job takes as its `attenuation`."""
 
 INTENSITY = Measure("intensity")
+ISOSEISMALS = Vocabulary(
+    "Isoseismals",
+    (
+        Column("magnitude", "The earthquake's magnitude", "mag m 震级", "ms"),
+        Column("intensity", "The isoseismal's intensity, in Arabic or Roman numerals", "烈度", "i"),
+        Column("long_axis", "Half its length, in km", "ra 长轴 长半轴", units=KILOMETRES),
+        Column("short_axis", "Half its width, in km", "rb 短轴 短半轴", units=KILOMETRES),
+    ),
+    required="magnitude intensity long_axis short_axis",
+)
 _NEAR_TERM = (0.5, 100.0)
 """Km: the range in which D is sought."""
 
@@ -43,9 +53,7 @@ def fit_isoseismals(isoseismals: Any, near: tuple[float, float, float] | None = 
     from scipy.optimize import minimize_scalar
 
     inputs = Inputs()
-    table = read_table(
-        inputs.open(isoseismals, "isoseismals"), inputs.findings, ["magnitude", "intensity", "long_axis", "short_axis"]
-    )
+    table = read_table(inputs.open(isoseismals, "isoseismals"), inputs.findings, ISOSEISMALS)
     magnitude, intensity = table.numbers("magnitude", 0, 10), table.numbers("intensity", 1, 12, parse=_parse_intensity)
     long, short = table.numbers("long_axis", 0, 3000), table.numbers("short_axis", 0, 3000)
     for row in np.flatnonzero(short > long).tolist():
@@ -91,7 +99,9 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
 
     For earthquakes of M 4 to 8 out to 300 km, the reference earthquake of the same intensity is found, and its
     motion is taken. The reference's own form is then fitted to those motions, and keeps its sigma. The table that is
-    returned holds the target's intensity too.
+    returned holds the target's intensity too. Its `misfit` and `largest_misfit` say how far each fitted row lies from
+    those motions: the root mean square and the largest difference, in ln(motion). A misfit above a fifth of sigma
+    draws a warning.
 
     hold: what the reference earthquake has in common with the target's: "distance" or "magnitude".
     """
@@ -103,7 +113,12 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
         raise InputError("convert: both relations need intensity, and the reference a motion too. Choose others.")
     if ours.uses_depth or theirs.uses_depth:
         raise InputError("convert: both relations must use epicentral distance. Choose others.")
-    equations = [each for each in ours.equations if each.measure == INTENSITY]
+    if len({ours.magnitude_type, theirs.magnitude_type} - {None}) > 1 and hold == "magnitude":
+        message = f"the relation takes {ours.magnitude_type}, and the reference {theirs.magnitude_type}"
+        inputs.findings.warn(
+            "convert", f"{message}, but their magnitudes are taken as equal. Hold the distance instead."
+        )
+    equations = dict.fromkeys((each for each in ours.equations if each.measure == INTENSITY), np.zeros(1))
     magnitude, distance = (
         each.ravel() for each in np.meshgrid(np.linspace(4, 8, 41), np.expm1(np.linspace(0, np.log(301), 30)))
     )
@@ -115,10 +130,22 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
                 own = (magnitude > above) & (magnitude <= piece.up_to) & np.isfinite(motion)
                 if np.unique(magnitude[own]).size < 3:
                     raise InputError(f"convert: too few earthquakes match for {measure.name}. Try the other hold.")
-                equations.append(_refit(replace(piece, axis=axis), magnitude[own], distance[own], motion[own]))
+                fitted = _refit(replace(piece, axis=axis), magnitude[own], distance[own], motion[own])
+                equations[fitted] = fitted.median(magnitude[own], distance[own]) - motion[own]
                 above = piece.up_to
+    rows = []
+    for each in sorted(equations, key=lambda each: each.measure.name):
+        misfit, largest = float(np.sqrt(np.mean(equations[each] ** 2))), float(np.abs(equations[each]).max())
+        stated = {"magnitude_type": ours.magnitude_type or "", "ground": theirs.ground or ""}
+        rows.append(coefficient_row(each) | stated | {"misfit": round(misfit, 4), "largest_misfit": round(largest, 4)})
+        if misfit > each.scatter(6) / 5:
+            inputs.findings.warn(
+                "convert",
+                f"the fitted {each.measure.name} along the {each.axis} axis misses the converted motions by up to "
+                f"{100 * math.expm1(largest):.0f} %. Try the other hold, or another reference.",
+            )
     inputs.findings.issue_warnings()
-    return [coefficient_row(each) for each in sorted(equations, key=lambda each: each.measure.name)]
+    return rows
 
 
 def _pieces(relation: Relation, measure: Measure, axis: str) -> list[Equation]:

@@ -1,5 +1,6 @@
 """Attenuation relations: the median and scatter of shaking, by magnitude, distance and direction."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -53,6 +54,12 @@ class Relation:
     """In rising order of `up_to`."""
     uses_depth: bool
     """Whether R is the distance to the rupture, not to the epicentre."""
+    magnitude_type: str | None = None
+    """The scale that it was fitted to; None if unknown."""
+    ground: str | None = None
+    """The site class of GB 18306 for which it gives motion; None if unknown."""
+    conversion: Callable[[Floats], Floats] | None = None
+    """From the scale of the source that uses it to its own."""
 
     @cached_property
     def measures(self) -> tuple[Measure, ...]:
@@ -74,6 +81,9 @@ class Relation:
             steepest = max(steepest, slope / max(equation.scatter(magnitude), 1e-6))
         return steepest
 
+    def own_magnitude(self, magnitude: float) -> float:
+        return float(self.conversion(np.array(magnitude))) if self.conversion else magnitude
+
     def largest_magnitude(self, measure: Measure) -> float:
         return max(equation.up_to for equation in self.equations if equation.measure == measure)
 
@@ -84,6 +94,7 @@ class Relation:
 
         `distances` are epicentral, in km; `sines` are |sin| of the angle from the long axis.
         """
+        magnitude = self.own_magnitude(magnitude)
         axes = {
             equation.axis: replace(equation, a=equation.a + reverse * equation.reverse)
             for equation in reversed(self.equations)

@@ -1,6 +1,7 @@
 """b from the mean magnitude: Aki (1965), with Utsu's correction for rounding."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +16,15 @@ def aki_utsu(events: Catalog, periods: Completeness) -> tuple[float, float]:
     Each of the complete `events` is measured from the threshold of its own year. No mmax is assumed, so b comes
     out high where the magnitudes span less than about two units.
     """
-    excess, counts, steps, overall = 0.0, [], [], rounding_step(events.magnitude) or SLACK
-    for lowest, _, magnitudes, step in periods.eras(events):
-        steps.append(step := step or overall)
-        counts.append(magnitudes.size)
-        excess += float(np.sum(magnitudes - step * np.ceil(lowest / step - 1e-4)))
-    widths = np.array(steps)
+    listed = events.magnitude[~(events.rounding > 0)]
+    groups: list[Any] = []
+    excess, overall = 0.0, (listed.size and rounding_step(listed)) or SLACK
+    for era in periods.eras(events):
+        step = era.rounding or overall
+        lowest = era.threshold if era.converted.size else step * np.ceil(era.lowest / step - 1e-4)
+        excess += float(np.sum(np.r_[era.magnitudes, era.converted[:, 0]] - lowest))
+        groups += [([step], [era.magnitudes.size]), np.unique(np.diff(era.converted).round(6), return_counts=True)]
+    widths, counts = np.hstack(groups)
     beta = len(events) / (excess + counts @ widths / 2)
     for _ in range(30):
         # Earthquakes crowd the low end of a bin. In a wide one, their mean lies well short of half the step.

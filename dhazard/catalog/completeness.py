@@ -9,7 +9,7 @@ import numpy as np
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.catalog.events import Catalog
-from dhazard.catalog.magnitudes import GutenbergRichter, rounding_step
+from dhazard.catalog.magnitudes import FEWEST_TO_TELL, GutenbergRichter, rounding_step
 from dhazard.findings import Findings, InputError
 
 Periods = Sequence[Sequence[float]]
@@ -24,10 +24,15 @@ class Era(NamedTuple):
     """The years in which one magnitude is the smallest that is complete."""
 
     lowest: float
+    threshold: float
+    """As in `Completeness.thresholds`."""
     years: float
     magnitudes: Floats
+    """Of the events that were not converted."""
     rounding: float
-    """Of its magnitudes; 0 if they are not rounded, or too few to tell."""
+    """Of those magnitudes; 0 if they are not rounded, or too few to tell."""
+    converted: Floats
+    """(event, 2): the interval for which each converted magnitude stands."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,8 @@ class Completeness:
     magnitudes: Floats
     """Rising."""
     end: float
+    thresholds: Floats
+    """From which magnitudes the counted events really start. See `for_events`."""
 
     @classmethod
     def of(cls, periods: Periods, end: float, place: str = "completeness") -> "Completeness":
@@ -54,7 +61,7 @@ class Completeness:
             raise InputError(
                 f"{place}: the period from {years[0]:g} does not start before the end, {end:g}. Correct one."
             )
-        return cls(years, magnitudes, end)
+        return cls(years, magnitudes, end, magnitudes)
 
     def duration(self, magnitude: Floats) -> Floats:
         """The years over which each magnitude is complete; 0 below the smallest."""
@@ -68,11 +75,32 @@ class Completeness:
 
     def eras(self, events: Catalog) -> Iterator[Era]:
         """Sort complete events by era. Old magnitudes are often in quarters or halves, and later ones in tenths."""
+        for lowest, threshold, (years, own) in zip(self.magnitudes, self.thresholds, self._by_era(events), strict=True):
+            if years > 0:
+                listed, other = own.magnitude[~(own.rounding > 0)], own[own.rounding > 0]
+                rounding = rounding_step(listed) if listed.size >= FEWEST_TO_TELL else 0
+                converted = np.column_stack([other.magnitude, other.magnitude + other.rounding])
+                yield Era(float(lowest), float(threshold), years, listed, rounding, converted)
+
+    def for_events(self, events: Catalog) -> "Completeness":
+        """The periods with the thresholds that apply to complete `events`.
+
+        Converted magnitudes come in uneven steps. If ML 4.4 becomes Ms 3.892 and ML 4.5 becomes Ms 4.005, the events
+        "from Ms 3.9" are really those from 4.005. Where scales mix, each counts by its part of the smallest events.
+        """
+        thresholds = self.magnitudes.copy()
+        for index, (_, own) in enumerate(self._by_era(events)):
+            if (own.rounding > 0).any():
+                width = np.where(own.rounding > 0, own.rounding, 0.1)
+                steps = np.floor((own.magnitude - thresholds[index] + SLACK) / width)
+                first = np.where(own.rounding > 0, own.magnitude - steps * width, thresholds[index])
+                thresholds[index] = np.average(first, weights=(steps == steps.min()) / width)
+        return replace(self, thresholds=thresholds)
+
+    def _by_era(self, events: Catalog) -> Iterator[tuple[float, Catalog]]:
         year = events.year
-        for lowest, start, end in zip(self.magnitudes.tolist(), self.years, [self.end, *self.years], strict=False):
-            if start < end:
-                own = events.magnitude[(year >= start) & (year < end)]
-                yield Era(lowest, end - start, own, rounding_step(own) if own.size >= 15 else 0)
+        for start, end in zip(self.years, [self.end, *self.years], strict=False):
+            yield end - start, events[(year >= start) & (year < end)]
 
     def warn_of_gaps(self, catalog: Catalog, place: str, findings: Findings) -> None:
         """A period that claims years or magnitudes which the catalogue does not cover would lower the rate."""
@@ -97,7 +125,7 @@ class Completeness:
     def exposure(self, law: GutenbergRichter) -> float:
         """How many events the catalogue should hold for each earthquake a year from the law's mmin."""
         added_years = np.diff(self.end - self.years, prepend=0)
-        return float(added_years @ law.part_between(np.minimum(self.magnitudes, law.mmax), law.mmax))
+        return float(added_years @ law.part_between(np.minimum(self.thresholds, law.mmax), law.mmax))
 
     def within(self, start: float, end: float) -> "Completeness":
         """The same periods, cut to the time from the start of one year to the start of another."""

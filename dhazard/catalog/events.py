@@ -10,7 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Booleans, Floats
 
-_COLUMNS = ("time", "longitude", "latitude", "magnitude", "depth", "magnitude_type", "place")
+_COLUMNS = ("time", "longitude", "latitude", "magnitude", "depth", "magnitude_type", "place", "rounding")
+_PARTS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,10 @@ class Catalog:
     place: NDArray[np.object_] = field(default_factory=lambda: np.array("", object))
     skipped: tuple[str, ...] = ()
     """The rows of the file that gave no event, each with the reason."""
+    merged: tuple[str, ...] = ()
+    """The rows that repeat an event of an earlier file, each with that event."""
+    rounding: Floats = field(default_factory=lambda: np.array(np.nan))
+    """For a converted magnitude, the width of the interval from it up for which it stands. NaN for all others."""
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:
@@ -45,7 +50,7 @@ class Catalog:
         columns: dict[str, Any] = {
             name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _COLUMNS
         }
-        return Catalog(**columns, skipped=self.skipped + other.skipped)
+        return Catalog(**columns, skipped=self.skipped + other.skipped, merged=self.merged + other.merged)
 
     @property
     def year(self) -> Floats:
@@ -53,6 +58,14 @@ class Catalog:
         start = self.time.astype("datetime64[Y]")
         length = (start + np.timedelta64(1, "Y")).astype(self.time.dtype) - start
         return 1970 + start.astype(float) + (self.time - start) / length
+
+    def unrounded(self) -> tuple["Catalog", Floats]:
+        """Each converted event as several, spread over its interval of magnitudes as b = 1 would; and their weights."""
+        counts = np.where(self.rounding > 0, _PARTS, 1)
+        parts, weights = self[np.repeat(np.arange(len(self)), counts)], np.repeat(1 / counts, counts)
+        quantile = (np.arange(len(parts)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) * weights
+        excess = -np.log10(1 - quantile * (1 - 10 ** -np.nan_to_num(parts.rounding)))
+        return replace(parts, magnitude=parts.magnitude + excess, rounding=np.array(np.nan)), weights
 
     def inside(self, area: BaseGeometry) -> Booleans:
         """Which epicentres lie in a shapely polygon or on its edge."""

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dhazard.arrays import Floats
+from dhazard.arrays import Booleans, Floats
+
+FEWEST_TO_TELL = 15
+"""Fewer magnitudes may all be halves or quarters by chance."""
+_STEPS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01)
 
 
 def tidy(magnitudes: ArrayLike) -> Floats:
@@ -27,10 +31,33 @@ def midpoints(edges: Floats) -> Floats:
 
 def rounding_step(magnitudes: Floats) -> float:
     """To what magnitudes were rounded, or 0. Nine in ten decide: a few old quarters, such as 6¾, do not."""
-    for step in (0.5, 0.25, 0.2, 0.1, 0.05, 0.01):
-        if np.mean(np.abs((magnitudes / step + 0.5) % 1 - 0.5) < 1e-4) > 0.9:
-            return step
-    return 0
+    return next((step for step in _STEPS if np.mean(_is_multiple(magnitudes, step)) > 0.9), 0)
+
+
+def rounding_steps(magnitudes: Floats) -> Floats:
+    """To what each was rounded, or 0, judged from its neighbours in time: old ones are often in quarters or halves."""
+    steps, run = np.zeros(magnitudes.size), min(magnitudes.size, 30)
+    for step in reversed([step for step in _STEPS if step <= 0.1 or run >= FEWEST_TO_TELL]):
+        fits = _is_multiple(magnitudes, step)
+        by_run = np.convolve(fits, np.ones(run), "valid") > 0.9 * run
+        ahead, behind = np.pad(by_run, (0, run - 1), "edge"), np.pad(by_run, (run - 1, 0), "edge")
+        steps[fits & (ahead | behind)] = step
+    return steps
+
+
+def uneven_rounding_step(magnitudes: Floats) -> float:
+    """The spacing, such as 0.113, of magnitudes that were rounded and then converted by another program; or NaN."""
+    values, counts = np.unique(magnitudes, return_counts=True)
+    common = values[counts >= 3]
+    if common.size < 6 or counts[counts >= 3].sum() < 0.9 * counts.sum() or rounding_step(magnitudes) > 0.01:
+        return math.nan
+    gaps = np.diff(common)
+    is_single = np.abs(gaps - np.median(gaps)) < 0.0101
+    return float(gaps[is_single].mean()) if is_single.mean() > 0.8 and np.median(gaps) > 0.06 else math.nan
+
+
+def _is_multiple(magnitudes: Floats, step: float) -> Booleans:
+    return np.abs((magnitudes / step + 0.5) % 1 - 0.5) < 1e-4
 
 
 @dataclass(frozen=True)

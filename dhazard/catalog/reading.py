@@ -1,64 +1,95 @@
-"""Read a catalogue. Every row becomes an event, or is reported with the reason why not."""
+"""Read a catalogue from one file or several: merge them, keep the earthquakes, and convert their magnitudes."""
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
-from dhazard.arrays import Booleans, Floats
+from dhazard.catalog.conversions import Conversions, convert_magnitudes
+from dhazard.catalog.depths import MAX_DEPTH, within_depths
+from dhazard.catalog.event_types import EARTHQUAKE
 from dhazard.catalog.events import Catalog
-from dhazard.catalog.formats import eqt_table, is_eqt, is_quakeml, quakeml_table
-from dhazard.catalog.scales import Conversions, convert_magnitudes, scale_name
+from dhazard.catalog.listing import Listing, list_events
+from dhazard.catalog.merging import MergeLimits, merge_listings
+from dhazard.catalog.scales import UNSTATED, scale_name
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import plain
-from dhazard.readers.dates import read_times, time_texts
-from dhazard.readers.documents import Document, Inputs
-from dhazard.readers.numbers import parse_number
-from dhazard.readers.rows import read_rows
-from dhazard.readers.tables import Table, lacking_position, table_of
-
-COLUMNS = ("time", "lon", "lat", "depth", "magnitude", "magnitude_type", "place")
-"""Of `catalog_rows`."""
-
-_MAGNITUDE_COLUMNS = ("magnitude", "mw", "ms", "mb", "ml")
-"""A row takes the first of these that it fills. Many catalogues write 0 for none."""
-_TYPED_MAGNITUDE = re.compile(r"(M[A-Za-z]{0,2})\s*=?\s*(.+)|(.+?)\s*(M[A-Za-z]{0,2})", re.IGNORECASE)
-_NOT_AN_EARTHQUAKE = re.compile(r"blast|explosion|collapse|burst|slide|not existing|爆|塌|非天然|矿震", re.IGNORECASE)
+from dhazard.readers.dates import time_texts
+from dhazard.readers.documents import Inputs, file_options, is_file_with_options
+from dhazard.readers.settings import Number, Section, parse_section
 
 
-def read_catalog(source: Any, *, convert: Conversions | None = None, magnitude_type: str = "Ms") -> Catalog:
-    """Read a file, a table in memory, or a list of files: EQT, QuakeML, or a table with recognisable columns.
+class CatalogSettings(Section):
+    """The keys that stand beside a catalogue, wherever a job takes rates from one."""
 
-    Rows that give no usable event are listed in the catalogue's `skipped`, and draw a warning.
+    convert: Any = Field({})
+    magnitude_type: str = "Ms"
+    merge: Any = True
+    min_depth: Number | None = Field(None, ge=0)
+    max_depth: Number = Field(MAX_DEPTH, ge=0, allow_inf_nan=True)
 
-    convert: for each type of magnitude, the slope and intercept that take it to `magnitude_type`, as in
-        `{"ML": (1.13, -1.08)}`. Magnitudes of no stated type are called "unstated".
+    def read_events(self, source: Any, inputs: Inputs, place: str) -> Catalog:
+        """At all depths."""
+        if not isinstance(self.merge, bool):
+            limits: MergeLimits | None = parse_section(MergeLimits, self.merge, "", f"{place}: merge")
+        else:
+            limits = MergeLimits() if self.merge else None
+        conversions, findings = Conversions.of(self.convert, f"{place}: convert"), inputs.findings
+        is_list = isinstance(source, list | tuple) and source and all(map(_is_whole_catalog, source))
+        keys = [f"{place} {at + 1}" for at in range(len(source))] if is_list and len(source) > 1 else [place]
+        listings = [
+            _listing(each, inputs, key) for each, key in zip(source if is_list else [source], keys, strict=True)
+        ]
+        catalog = _earthquakes(merge_listings(listings, limits, findings), listings, findings)
+        name = ", ".join(listing.name for listing in listings)
+        return convert_magnitudes(catalog, conversions, self.magnitude_type, name, findings)
+
+    def events_for_rates(self, source: Any, inputs: Inputs, place: str) -> Catalog:
+        """Within the limits on depth. If these leave none, that is an error."""
+        listed = self.read_events(source, inputs, place)
+        if not (catalog := within_depths(listed, self.min_depth, self.max_depth, place, inputs.findings.note)):
+            raise InputError(
+                f"{place}: all {len(listed):,} events are left out by their depth, the deepest at "
+                f"{np.nan_to_num(listed.depth).max():g} km. To count them, change min_depth or max_depth."
+            )
+        return catalog
+
+
+def read_catalog(
+    source: Any,
+    *,
+    convert: Any = None,
+    magnitude_type: str = "Ms",
+    columns: Mapping[str, Any] | None = None,
+    merge: bool | Mapping[str, float] = True,
+    min_depth: float | None = None,
+    max_depth: float | None = None,
+) -> Catalog:
+    """Read a file in any known format, a table in memory, or a list of files and catalogues.
+
+    Rows that give no earthquake are listed in the catalogue's `skipped`, and draw a warning.
+
+    convert: the names of built-in conversions, as in `["weatherill-2016", "cheng-2017"]`; or for each type of
+        magnitude its slope and intercept, as in `{"ML": (1.13, -1.08)}`. They lead to `magnitude_type`.
+    columns: your own headers, as in `{"depth": "Z"}`.
+    merge: whether an earthquake that several files list counts once, as the first gives it; or the `seconds`, `km`
+        and `magnitude` by which its records may differ. The catalogue's `merged` lists the pairs.
+    min_depth, max_depth: in km. By default all depths are kept.
     """
-    inputs = Inputs()
-    catalog = load_catalog(source, inputs, "the catalogue", convert or {}, magnitude_type)
+    given = {"convert": convert, "magnitude_type": magnitude_type, "merge": merge}
+    settings = parse_section(
+        CatalogSettings,
+        given | {"min_depth": min_depth, "max_depth": np.inf if max_depth is None else max_depth},
+        "",
+        "read_catalog",
+    )
+    with Inputs().mapping(columns, "columns") as inputs:
+        catalog = settings.events_for_rates(source, inputs, "the catalogue")
     inputs.findings.issue_warnings()
     return catalog
-
-
-def load_catalog(source: Any, inputs: Inputs, key: str, convert: Conversions, magnitude_type: str) -> Catalog:
-    several = (
-        isinstance(source, list | tuple) and source and all(isinstance(each, str | os.PathLike) for each in source)
-    )
-    documents = [inputs.open(each, key) for each in (source if several else [source])]
-    parts = [_read_document(document) for document in documents]
-    for document, part in zip(documents, parts, strict=True):
-        if part.skipped:
-            inputs.findings.warn(
-                document.name,
-                f"{len(part.skipped):,} of {len(part) + len(part.skipped):,} rows give no event; "
-                f"`dhazard catalog summary` lists them. "
-                f"The first: {part.skipped[0].removeprefix(f'{document.name}, ')}",
-            )
-    name = ", ".join(document.name for document in documents)
-    return convert_magnitudes(sum(parts[1:], parts[0]), convert, magnitude_type, name, inputs.findings)
 
 
 def warn_of_repeats(events: Catalog, place: str, findings: Findings) -> None:
@@ -68,78 +99,62 @@ def warn_of_repeats(events: Catalog, place: str, findings: Findings) -> None:
         findings.warn(place, f"{copies:,} events repeat another exactly, and count again. Remove any copies.")
 
 
-def catalog_rows(catalog: Catalog) -> list[Sequence[Any]]:
-    """Rows under `COLUMNS`, which `read_catalog` reads back."""
-    columns = (
-        catalog.longitude,
-        catalog.latitude,
-        catalog.depth,
-        catalog.magnitude,
-        catalog.magnitude_type,
-        catalog.place,
-    )
-    return list(zip(time_texts(catalog.time), *(column.tolist() for column in columns), strict=True))
+def catalog_rows(catalog: Catalog) -> tuple[list[str], list[Sequence[Any]]]:
+    """A header and rows, which `read_catalog` reads back."""
+    columns = {
+        "lon": catalog.longitude,
+        "lat": catalog.latitude,
+        "depth": catalog.depth,
+        "magnitude": catalog.magnitude,
+        "magnitude_type": catalog.magnitude_type,
+        "place": catalog.place,
+    } | ({"magnitude_rounding": catalog.rounding} if np.isfinite(catalog.rounding).any() else {})
+    cells = (column.tolist() for column in columns.values())
+    return ["time", *columns], list(zip(time_texts(catalog.time), *cells, strict=True))
 
 
-def _read_document(document: Document) -> Catalog:
-    reasons = Findings(most_faults=np.inf)
-    if is_quakeml(document):
-        table = quakeml_table(document, reasons)
-    elif is_eqt(document):
-        table = eqt_table(document, reasons)
-    else:
-        table = table_of(document.name, read_rows(document, _lacking), reasons)
-    natural = _natural(table)
-    time, (longitude, latitude), (magnitude, types) = read_times(table), table.positions(), _magnitudes(table)
-    depth = np.array([parse_number(cell, table.decimal_comma) for cell in table.texts("depth", required=False)])
-    places = np.array(table.texts("place", required=False), object)
-    usable = natural & ~np.isnat(time) & np.isfinite(longitude + latitude + magnitude)
+def _is_whole_catalog(item: Any) -> bool:
+    """And not one row of a table."""
+    return isinstance(item, str | os.PathLike | Catalog) or hasattr(item, "to_csv") or is_file_with_options(item)
 
-    first_reasons: dict[str, str] = {}
-    for fault in reasons.faults:
-        first_reasons.setdefault(fault[len(document.name) :].partition(": ")[0], fault)
-    skipped = sorted(first_reasons.items(), key=lambda item: int(item[0].rpartition(" ")[2]))
-    if (
-        np.abs([parse_number(cell) for cell in table.texts(table.position_columns[1], required=False)[:1000]]) > 90
-    ).mean() > 0.2:
-        raise InputError(
-            f"{document.name}: many latitudes are beyond 90. Check that lon and lat are not swapped or projected."
+
+def _listing(source: Any, inputs: Inputs, key: str) -> Listing:
+    source, options = file_options(source, key, ["columns", "magnitude_type"])
+    scale = scale_name(str(options.pop("magnitude_type", UNSTATED)))
+    if isinstance(source, Catalog):
+        if not source:
+            raise InputError(f"{key}: the catalogue is empty. Select more events.")
+        inputs.record(key, repr(catalog_rows(source)).encode())
+        listing = Listing(
+            key, replace(source, skipped=()), np.full(len(source), "", object), lambda at: f"event {at + 1}"
         )
-    if not usable.any():
-        raise InputError(f"{document.name}: no row gives an event.", *(fault for _, fault in skipped[:3]))
-    catalog = Catalog(time, longitude, latitude, magnitude, depth, np.array(types, object), places)[usable]
-    return replace(catalog, skipped=tuple(fault for _, fault in skipped))
+    else:
+        listing = list_events(inputs.open({"file": source} | options if options else source, key), inputs.findings)
+    types = listing.events.magnitude_type
+    return replace(listing, events=replace(listing.events, magnitude_type=np.where(types == UNSTATED, scale, types)))
 
 
-def _lacking(keys: set[str]) -> list[str]:
-    choices = {"time": ("time", "date", "year"), "magnitude": _MAGNITUDE_COLUMNS}
-    return [name for name, accepted in choices.items() if keys.isdisjoint(accepted)] + lacking_position(keys)
-
-
-def _natural(table: Table) -> Booleans:
-    natural = np.ones(table.size, bool)
-    for column in (column for column in ("eventtype", "type") if column in table):
-        for row, kind in enumerate(table.texts(column, required=False)):
-            if _NOT_AN_EARTHQUAKE.search(kind):
-                table.fault(row, f"the event is no natural earthquake, but '{kind}'.")
-                natural[row] = False
-    return natural
-
-
-def _magnitudes(table: Table) -> tuple[Floats, list[str]]:
-    """A magnitude's type is that in its own cell, or in the column of types, or in its header."""
-    stated = table.texts("magnitudetype", required=False)
-    cells, types = [""] * table.size, list(stated)
-    for column in (column for column in _MAGNITUDE_COLUMNS if column in table):
-        in_header = re.search(r"\((M\w*)\)", plain(table.headers.get(column, "")), re.IGNORECASE)
-        own_type = column if column != "magnitude" else in_header[1] if in_header else ""
-        for row, cell in enumerate(table.texts(column, required=False)):
-            if cell and (not cells[row] or parse_number(cells[row], True) == 0):
-                match = _TYPED_MAGNITUDE.fullmatch(cell) if "m" in cell.lower() else None
-                cells[row] = (match[2] or match[3]) if match else cell
-                types[row] = (match and (match[1] or match[4])) or stated[row] or own_type
-    names = {text: scale_name(text) for text in set(types)}
-    chosen = replace(table, columns={"magnitude": cells}, repeated=frozenset())
-    return chosen.numbers("magnitude", -3, 9.8, mend="Leave an unknown magnitude blank."), [
-        names[text] for text in types
+def _earthquakes(whole: Listing, listings: list[Listing], findings: Findings) -> Catalog:
+    """Leave out all other events, and say for each file how many of its rows were skipped."""
+    is_other = (whole.kinds != "") & (whole.kinds != EARTHQUAKE)
+    reasons = [
+        *whole.events.skipped,
+        *(
+            f"{whole.describe(index)}: the event is no natural earthquake, but '{whole.kinds[index]}'."
+            for index in np.flatnonzero(is_other).tolist()
+        ),
     ]
+    skipped: list[str] = []
+    for listing in {listing.name: listing for listing in listings}.values():
+        own = [reason.removeprefix(f"{listing.name}, ") for reason in reasons if reason.startswith(f"{listing.name}, ")]
+        own.sort(key=lambda reason: int(re.findall(r"\d+", reason.partition(": ")[0] + " 0")[-2:][0]))
+        skipped += [f"{listing.name}, {reason}" for reason in own]
+        if own:
+            findings.warn(
+                listing.name,
+                f"{len(own):,} of {len(listing.events) + len(listing.events.skipped):,} rows give no earthquake; "
+                f"`dhazard catalog summary` lists them. The first: {own[0]}",
+            )
+    if is_other.all():
+        raise InputError(f"{whole.name}: no row gives an earthquake.", *skipped[:3])
+    return replace(whole.events[~is_other], skipped=tuple(skipped))

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from dhazard.catalog.aki_utsu import aki_utsu
+from dhazard.catalog.columns import BELT_OUTLINES
 from dhazard.catalog.completeness import SLACK, Completeness, Periods
+from dhazard.catalog.depths import MAX_DEPTH, within_depths
 from dhazard.catalog.events import Catalog
 from dhazard.catalog.magnitudes import GutenbergRichter
+from dhazard.catalog.reading import warn_of_repeats
 from dhazard.catalog.weichert import B_RANGE, weichert
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
@@ -62,6 +65,8 @@ def fit_recurrence(
     period: Sequence[float] | None = None,
     step: float = 0.1,
     name: str = "catalogue",
+    min_depth: float | None = None,
+    max_depth: float | None = MAX_DEPTH,
 ) -> Recurrence:
     """Fit b and rate to a declustered catalogue. A magnitude listed as 4.0 counts as in the bin from 4.0 up.
 
@@ -71,8 +76,10 @@ def fit_recurrence(
     method: "weichert", in bins of width `step`, or "aki-utsu".
     period: the first and last year of an active or quiet time. The rate is then that time's, with b from all.
     name: what messages call the catalogue.
+    min_depth, max_depth: in km. Other events are left out, with a warning.
     """
     findings, periods = Findings(), Completeness.of(completeness, end)
+    catalog = within_depths(catalog, min_depth, max_depth, name, findings.warn)
     periods.warn_of_gaps(catalog, "completeness", findings)
     fit = fit_law(catalog, periods, mmin, mmax, method, period, step, name, findings)
     findings.issue_warnings()
@@ -102,6 +109,9 @@ def fit_law(
             name, f"{above.sum()} events above mmax {mmax:g}, up to {events.magnitude.max():g}, are not fitted."
         )
         events = events[~above]
+    periods = periods.for_events(events)
+    if (events.time != events.time.astype("datetime64[D]")).any():  # Events with only a date may well look alike.
+        warn_of_repeats(events, name, findings)
     b = b_error = math.nan
     if np.unique(events.magnitude).size > 1:
         b, b_error = weichert(events, periods, mmax, step) if method == "weichert" else aki_utsu(events, periods)
@@ -136,14 +146,18 @@ def fit_belts(
     mmin: float | None = None,
     method: str = "weichert",
     periods: Mapping[str, Sequence[float]] | None = None,
+    min_depth: float | None = None,
+    max_depth: float | None = MAX_DEPTH,
 ) -> dict[str, Recurrence]:
     """`fit_recurrence` for each belt of a job's `zones`, up to its zones' largest mmax.
 
     An event belongs to the smallest zone that holds it. `periods` gives a `period` to belts by name, or to "all".
+    The result can be given to a job as its `belts`.
     """
     inputs, periods = Inputs(), periods or {}
     findings = inputs.findings
-    table, outlines = read_shapes(inputs.open(zones, "zones"), findings)
+    table, outlines = read_shapes(inputs.open(zones, "zones"), findings, BELT_OUTLINES)
+    catalog = within_depths(catalog, min_depth, max_depth, "catalogue", findings.warn)
     belts, mmax = np.array(table.texts("belt"), object), table.numbers("mmax", 0, 10)
     for name in periods.keys() - {"all", *belts}:
         findings.fault("period", f"there is no belt '{name}'. {suggestion(name, set(belts))}")

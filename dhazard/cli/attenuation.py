@@ -1,14 +1,17 @@
 """The `attenuation` commands."""
 
+import math
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import dhazard
+from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
-from dhazard.cli.printing import check_table_path, put_table, show_csv, show_table
+from dhazard.cli.printing import check_table_path, put_table, show_csv, show_notes, show_table
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, evaluate, plot, fit and convert relations.")
 
@@ -22,10 +25,13 @@ def list_relations() -> None:
     from dhazard.attenuation.coefficients import built_in_tables, load_relation
     from dhazard.readers.documents import Inputs
 
-    rows = [("Name", "Shape", "Distance", "Measures")]
+    rows = [("Name", "Shape", "Distance", "Measures", "Magnitude", "Ground")]
     for relation in (load_relation(name, Inputs(), name) for name in built_in_tables()):
         kind = "ellipse" if relation.elliptical else "circle", "rupture" if relation.uses_depth else "epicentral"
-        rows.append((relation.name, *kind, ", ".join(measure.name for measure in relation.measures)))
+        measures = ", ".join(measure.name for measure in relation.measures)
+        rows.append(
+            (relation.name, *kind, measures, relation.magnitude_type or "unknown", relation.ground or "unknown")
+        )
     show_table(rows)
 
 
@@ -81,13 +87,15 @@ def fit(
     ] = None,
     plot: Plot = None,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Fit an intensity relation to isoseismals, and write it as a coefficient table. --plot draws the residuals."""
     from dhazard.attenuation import fit_isoseismals
 
     check_table_path(out, overwrite)
     check_picture_path(plot, overwrite)
-    result = fit_isoseismals(isoseismals, near)
+    with chosen_columns(column) as columns:
+        result = fit_isoseismals(with_columns(isoseismals, columns), near)
     _put_rows(result.mean_table if mean else result.table, out)
     if plot:
         save_picture(dhazard.plot_residuals(result), plot)
@@ -102,12 +110,21 @@ def convert(
     ] = "distance",
     out: TableOut = None,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Convert an intensity relation to motion through a reference region, and write it as a coefficient table."""
     from dhazard.attenuation import convert_relation
 
     check_table_path(out, overwrite)
-    _put_rows(convert_relation(relation, reference, hold=hold), out)
+    with chosen_columns(column) as columns:
+        rows = convert_relation(with_columns(relation, columns), with_columns(reference, columns), hold=hold)
+    _put_rows(rows, out)
+    for row in (row for row in rows if row["measure"] != "intensity"):
+        piece = f"{row['measure']}, {row['axis']} axis" + f", up to M {row['up_to']}" * bool(row["up_to"])
+        misfit, largest = (100 * math.expm1(row[name]) for name in ("misfit", "largest_misfit"))
+        show_notes(
+            [f"{piece}: the misfit is {misfit:.1f} % (root mean square), and at most {largest:.1f} %."], sys.stderr
+        )
 
 
 def _put_rows(rows: list[dict[str, Any]], out: Path | None) -> None:

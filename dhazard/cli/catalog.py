@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -11,24 +10,30 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
+from dhazard.cli.catalog_options import (
+    MERGE,
+    NUMBER,
+    Convert,
+    Files,
+    MaxDepth,
+    Merge,
+    MinDepth,
+    Scale,
+    Windows,
+    parse_options,
+    read_files,
+)
+from dhazard.cli.columns import Columns, chosen_columns, columns_as_json, show_columns, with_columns
 from dhazard.cli.options import Json, Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_notes, show_table
-from dhazard.findings import InputError, check_output
+from dhazard.findings import Findings, InputError, check_output
 from dhazard.results.text import harmless
 
 if TYPE_CHECKING:
-    from dhazard.catalog import Catalog, Recurrence
+    from dhazard.catalog import Recurrence
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Look at, decluster and fit earthquake catalogues.")
-
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="EQT, QuakeML, or a table.", readable=False)]
-Convert = Annotated[
-    list[str] | None,
-    typer.Option(metavar="TYPE=SLOPE,INTERCEPT", help="Convert a type of magnitude, as in ML=1.13,-1.08; repeatable."),
-]
-Scale = Annotated[str, typer.Option("--magnitude-type", help="The scale to which --convert leads.")]
-Windows = Annotated[str, typer.Option(help="gardner-knopoff, china-0.41, china-0.48 or none.")]
 
 
 @app.command()
@@ -39,21 +44,32 @@ def summary(
     plot: Plot = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
+    column: Columns = None,
+    merge: Merge = MERGE,
+    min_depth: MinDepth = None,
+    max_depth: MaxDepth = None,
 ) -> None:
-    """Say what a catalogue holds, and why each skipped row gives no event."""
+    """Say what a catalogue holds, which columns were used, and which rows were skipped or merged."""
     from dhazard.catalog import decluster, estimate_completeness
     from dhazard.catalog.completeness import end_of
+    from dhazard.catalog.depths import MAX_DEPTH
     from dhazard.readers.dates import time_texts
 
     check_picture_path(plot, overwrite)
-    catalog = _read(files, convert, scale)
+    with chosen_columns(column) as columns:
+        catalog, uses = read_files(files, columns, convert, scale, merge, min_depth, max_depth)
+    depths, shallow = (
+        catalog.depth[catalog.depth == catalog.depth],
+        catalog[~(catalog.depth > (max_depth or MAX_DEPTH))],
+    )
     try:
-        completeness = estimate_completeness(decluster(catalog), end_of(catalog))
+        completeness = estimate_completeness(decluster(shallow or catalog), end_of(catalog))
     except InputError:
         completeness = []
     facts: dict[str, Any] = {
         "events": len(catalog),
         "skipped": len(catalog.skipped),
+        "merged": len(catalog.merged),
         "time": time_texts(catalog.time[[catalog.time.argmin(), catalog.time.argmax()]]),
         **{
             name: [float(values.min()), float(values.max())]
@@ -63,14 +79,23 @@ def summary(
                 ("lat", catalog.latitude),
             )
         },
+        "depth": [float(depths.min()), float(depths.max())] if depths.size else None,
+        "deep": int((depths > MAX_DEPTH).sum()),
+        "unknown_depth": len(catalog) - depths.size,
         "magnitude_types": dict(Counter(catalog.magnitude_type.tolist()).most_common()),
         "completeness": completeness,
     }
     if as_json:
-        show_json(facts | {"skipped_rows": catalog.skipped})
+        show_json(
+            facts | {"skipped_rows": catalog.skipped, "merged_rows": catalog.merged, "columns": columns_as_json(uses)}
+        )
     else:
-        rows = [(name.capitalize(), f"{facts[name]:,}") for name in ("events", "skipped")]
+        rows = [
+            (name.capitalize(), f"{facts[name]:,}") for name in ("events", "skipped", "merged")[: 2 + (len(files) > 1)]
+        ]
         rows += [(name.capitalize(), "{} to {}".format(*facts[name])) for name in ("time", "magnitude", "lon", "lat")]
+        deep = f" km; {facts['deep']:,} deeper than {MAX_DEPTH:g} km, {facts['unknown_depth']:,} unknown"
+        rows.append(("Depth", "{:g} to {:g}".format(*facts["depth"]) + deep if depths.size else "unknown"))
         rows.append(("Types", ", ".join(f"{count:,} {name}" for name, count in facts["magnitude_types"].items())))
         show_table(
             [
@@ -81,8 +106,10 @@ def summary(
                 ),
             ]
         )
-        for reason in catalog.skipped:
-            print(f"skipped: {harmless(reason)}")
+        show_columns(uses)
+        for label, lines in (("skipped", catalog.skipped), ("merged", catalog.merged)):
+            for line in lines:
+                print(f"{label}: {harmless(line)}")
     if plot:
         save_picture(dhazard.plot_catalog(catalog, completeness, title=", ".join(file.name for file in files)), plot)
 
@@ -95,14 +122,19 @@ def decluster(
     convert: Convert = None,
     scale: Scale = "Ms",
     overwrite: Overwrite = False,
+    column: Columns = None,
+    merge: Merge = MERGE,
+    min_depth: MinDepth = None,
+    max_depth: MaxDepth = None,
 ) -> None:
     """Write the main shocks as CSV."""
     from dhazard.catalog import decluster
-    from dhazard.catalog.reading import COLUMNS, catalog_rows
+    from dhazard.catalog.reading import catalog_rows
 
     check_table_path(out, overwrite)
-    main = decluster(catalog := _read(files, convert, scale), windows)
-    put_table(COLUMNS, catalog_rows(main), out)
+    with chosen_columns(column) as columns:
+        catalog, _ = read_files(files, columns, convert, scale, merge, min_depth, max_depth)
+    put_table(*catalog_rows(main := decluster(catalog, windows)), out)
     print(f"{len(main):,} of {len(catalog):,} events are main shocks.", file=sys.stderr)
 
 
@@ -134,10 +166,17 @@ def fit(
     plot: Plot = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
+    column: Columns = None,
+    merge: Merge = MERGE,
+    min_depth: MinDepth = None,
+    max_depth: MaxDepth = 70,
 ) -> None:
     """Decluster, then fit b and rate. The output is a job's table of belts."""
     from dhazard.catalog import decluster, estimate_completeness, fit_belts, fit_recurrence
+    from dhazard.catalog.columns import BELT_OUTLINES
     from dhazard.catalog.completeness import end_of
+    from dhazard.readers.documents import Inputs
+    from dhazard.readers.shapes import read_shapes
 
     check_picture_path(plot, overwrite)
     check_table_path(out, overwrite)
@@ -145,37 +184,49 @@ def fit(
         check_output(branches, [".toml"], overwrite)
     periods = {
         belt or "all": (float(first), float(last))
-        for belt, first, last in _parse(period, r"(?:(.+)=)?(\d+)-(\d+)", "--period", "Fenwei=1614-1754")
+        for belt, first, last in parse_options(period, r"(?:(.+)=)?(\d+)-(\d+)", "--period", "Fenwei=1614-1754")
     }
     if (zones and mmax) or (not zones and periods.keys() - {"all"}):
         raise InputError(
             "--zones: with it each belt has its zones' mmax, and without it there are no belts. Drop one option."
         )
-    catalog = decluster(_read(files, convert, scale), windows)
+    with chosen_columns(column) as columns:
+        catalog = decluster(read_files(files, columns, convert, scale, merge, min_depth, max_depth)[0], windows)
+        if zones:  # Its columns are noted now, so that a mistake in --column is found before any fit.
+            read_shapes(Inputs().open(with_columns(zones, columns), "--zones"), Findings(), BELT_OUTLINES)
     end = end or end_of(catalog)
-    pairs = _parse(
-        completeness.split(",") if completeness else [], rf"({_NUMBER}):({_NUMBER})", "--completeness", "1970:4,1900:6"
+    pairs = parse_options(
+        completeness.split(",") if completeness else [], rf"({NUMBER}):({NUMBER})", "--completeness", "1970:4,1900:6"
     )
     complete = [(float(year), float(low)) for year, low in pairs] or estimate_completeness(catalog, end)
     show_notes([f"taken as complete until {end:g}: {_periods_text(complete)}."], sys.stderr)
     if zones:
-        fits = fit_belts(catalog, zones, complete, end, mmin=mmin, method=method, periods=periods)
+        fits = fit_belts(
+            catalog,
+            with_columns(zones, columns),
+            complete,
+            end,
+            mmin=mmin,
+            method=method,
+            periods=periods,
+            max_depth=None,
+        )
     else:
         mmax = mmax or min(round(float(catalog.magnitude.max()) + 0.5, 1), 10)
         fits = {
             "all": fit_recurrence(
-                catalog, complete, end, mmax=mmax, mmin=mmin, method=method, period=periods.get("all")
+                catalog, complete, end, mmax=mmax, mmin=mmin, method=method, period=periods.get("all"), max_depth=None
             )
         }
-    columns = ("b", "rate", "mmin", "mmax", "b_error", "rate_error", "events")
+    names = ("b", "rate", "mmin", "mmax", "b_error", "rate_error", "events")
     if as_json:
-        show_json({belt: {name: getattr(each, name) for name in (*columns, "pivot")} for belt, each in fits.items()})
+        show_json({belt: {name: getattr(each, name) for name in (*names, "pivot")} for belt, each in fits.items()})
     if out or not as_json:
         rows: list[list[Any]] = [
-            [belt, *(float(f"{getattr(each, name):.4g}") for name in columns[:-1]), each.events]
+            [belt, *(float(f"{getattr(each, name):.4g}") for name in names[:-1]), each.events]
             for belt, each in fits.items()
         ]
-        put_table(["belt", *columns], rows, out)
+        put_table(["belt", *names], rows, out)
     if branches:
         branches.parent.mkdir(parents=True, exist_ok=True)
         branches.write_text(_tree_text(fits, by_belt=bool(zones)), encoding="utf-8")
@@ -196,6 +247,10 @@ def immunity(
     out: TableOut = None,
     plot: Plot = None,
     overwrite: Overwrite = False,
+    column: Columns = None,
+    merge: Merge = MERGE,
+    min_depth: MinDepth = None,
+    max_depth: MaxDepth = 70,
 ) -> None:
     """Estimate immunity curves, and write them as a table that a job can use."""
     import shapely
@@ -206,34 +261,18 @@ def immunity(
 
     check_table_path(out, overwrite)
     check_picture_path(plot, overwrite)
-    catalog = decluster(_read(files, convert, "Ms"), windows)
-    for box in _parse([area] if area else [], ",".join([f"({_NUMBER})"] * 4), "--area", "106,124,32,43"):
+    with chosen_columns(column) as columns:
+        catalog = decluster(read_files(files, columns, convert, "Ms", merge, min_depth, max_depth)[0], windows)
+        inputs = Inputs()
+        catalog = without_exempt(catalog[catalog.year >= start], with_columns(exempt, columns), inputs, "--exempt")
+        inputs.findings.raise_faults()
+    for box in parse_options([area] if area else [], ",".join([f"({NUMBER})"] * 4), "--area", "106,124,32,43"):
         west, east, south, north = map(float, box)
         catalog = catalog[catalog.inside(shapely.box(west, south, east + 360 * (east < west), north))]
-    inputs = Inputs()
-    catalog = without_exempt(catalog[catalog.year >= start], exempt, inputs, "--exempt")
-    inputs.findings.raise_faults()
-    estimate = dhazard.estimate_immunity(catalog)
+    estimate = dhazard.estimate_immunity(catalog, max_depth=None)
     put_table(list(estimate.table[0]), [list(row.values()) for row in estimate.table], out)
     if plot:
         save_picture(dhazard.plot_immunity(estimate), plot)
-
-
-_NUMBER = r"\s*[-+]?\d+\.?\d*\s*"
-
-
-def _parse(texts: list[str] | None, pattern: str, option: str, example: str) -> list[tuple[str, ...]]:
-    matches = [re.fullmatch(pattern, text) for text in texts or []]
-    if not all(matches):
-        raise InputError(f"{option}: this cannot be read. Write it as in {example}.")
-    return [match.groups() for match in matches if match]
-
-
-def _read(files: list[Path], convert: list[str] | None, scale: str) -> "Catalog":
-    from dhazard.catalog import read_catalog
-
-    lines = _parse(convert, rf"(\w+)=({_NUMBER}),({_NUMBER})", "--convert", "ML=1.13,-1.08")
-    return read_catalog(files, convert={name: (float(a), float(b)) for name, a, b in lines}, magnitude_type=scale)
 
 
 def _periods_text(periods: list[tuple[float, float]]) -> str:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import dhazard
+from dhazard.cli.columns import show_columns
 from dhazard.cli.options import JobPath, Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, counted, put_table, show_notes, show_table, size_text
@@ -21,7 +22,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if 
 
 
 def check(job: JobPath) -> None:
-    """Report every error in a job's input, and the size of the run."""
+    """Report every error in a job's input, the columns that are used, and the size of the run."""
     from dhazard.engine.layout import make_layout
     from dhazard.job.sites import count_sites
 
@@ -43,6 +44,7 @@ def check(job: JobPath) -> None:
     rows.append(("Store", f"{size_text(layout.bytes)} before compression{kept}"))
     print(f"{harmless(str(job))}: no errors, {counted(len(loaded.warnings), 'warning')}.")
     show_table(rows)
+    show_columns(loaded.columns)
     show_notes(loaded.notes, sys.stdout)
 
 
@@ -55,12 +57,13 @@ def rates(
 ) -> None:
     """Print each zone's annual rate in each magnitude bin, as CSV. --plot draws what sharing by area would lose."""
     from dhazard.job.loading import load_model
-    from dhazard.job.rates import ExplainedRate, Rate
+    from dhazard.job.rates import row_type
 
     check_table_path(out, overwrite)
     check_picture_path(plot, overwrite)
     loaded = load_model(job)
     show_notes(loaded.notes, sys.stderr)
-    put_table((ExplainedRate if explain else Rate)._fields, dhazard.rates(loaded, explain=explain), out)
+    names = any(belt.seismicity().names for belts in loaded.sources.values() for belt in belts)
+    put_table(row_type(explain, names)._fields, dhazard.rates(loaded, explain=explain, names=names), out)
     if plot:
         save_picture(dhazard.plot_lost_rates(loaded), plot)

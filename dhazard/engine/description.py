@@ -10,6 +10,7 @@ from dhazard.engine.locations import Location
 from dhazard.job.loading import Job
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.sphere import positions_of
+from dhazard.sources.seismicity import Seismicity
 from dhazard.sources.zones.belts import ZonedBelt
 
 MODEL = "model.json"
@@ -26,6 +27,7 @@ def describe_model(job: Job) -> bytes:
             span = {"mmin": round(own.edges[0], 3), "mmax": round(own.edges[-1], 3)}
             model["belts"].append(
                 {"source": source, "belt": belt.name}
+                | ({} if isinstance(belt, ZonedBelt) else _name_of(belt.name, own))
                 | b
                 | span
                 | {"rate": _short(rates.sum()), "attenuation": own.relation.name}
@@ -45,6 +47,7 @@ def describe_model(job: Job) -> bytes:
                         "source": source,
                         "belt": belt.name,
                         "zone": zone,
+                        **_name_of(zone, own),
                         "km2": _short(area),
                         "mmax": mmax,
                         "rate": _short(rate),
@@ -60,6 +63,10 @@ def describe_model(job: Job) -> bytes:
 
 def read_model(location: Location) -> dict[str, list[Any]]:
     return json.loads(location.get(MODEL) or b"{}")
+
+
+def _name_of(zone: str, seismicity: Seismicity) -> dict[str, str]:
+    return {"name": seismicity.names[zone]} if zone in seismicity.names else {}
 
 
 def _short(value: float) -> float:

@@ -26,6 +26,8 @@ def site_coordinates(sites: Sites) -> dict[str, Coordinate]:
     }
     if not isinstance(sites, SiteGrid) and sites.names:
         coordinates["name"] = Coordinate(("site",), np.array(sites.names, object), {"long_name": "site name"})
+    if not isinstance(sites, SiteGrid) and sites.ids:
+        coordinates["site_id"] = Coordinate(("site",), np.array(sites.ids, object), {"long_name": "site id"})
     return coordinates
 
 

@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dhazard.arrays import Floats
+from dhazard.attenuation.relations import Relation
 from dhazard.findings import Findings, InputError
 from dhazard.job.branch_sets import BranchSet
 from dhazard.job.hazard import Levels
 from dhazard.job.logic_tree import LogicTree, belt_options
 from dhazard.job.sites import SiteGrid, Sites
 from dhazard.kernels.sphere import great_circle_distance
-from dhazard.sources.seismicity import Belt, Seismicity
+from dhazard.sources.seismicity import Belt, MagnitudeScale, Seismicity
 
 MOST_OPTIONS = 20_000
 """Combinations of values that may apply to one belt. The exact mean goes through them all."""
@@ -49,8 +50,13 @@ def check_belts(
             findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}.")
 
 
-def check_reach(sites: Sites, sources: Mapping[str, Sequence[Belt]], max_distance: float, place: str) -> None:
-    """Refuse sites that all lie beyond every source. Circles around the sources decide, so a near miss passes."""
+def check_reach(
+    sites: Sites, sources: Mapping[str, Sequence[Belt]], max_distance: float, place: str, findings: Findings
+) -> None:
+    """Sites that all lie beyond every source draw a warning, or are refused if lon and lat are plainly swapped.
+
+    Circles around the sources decide, so a near miss passes.
+    """
 
     def reached(longitude: Floats, latitude: Floats) -> bool:
         for x, y, radius in (
@@ -69,10 +75,13 @@ def check_reach(sites: Sites, sources: Mapping[str, Sequence[Belt]], max_distanc
         return False
 
     if any(sources.values()) and not reached(sites.longitude, sites.latitude):
-        mend = "Check the coordinates of both, their signs, and that lon and lat are not swapped."
+        problem = f"all sites lie beyond max_distance ({max_distance:g} km) of every source"
         if reached(sites.latitude, sites.longitude):
-            mend = "They would not be with lon and lat swapped: check the order, in the sites and in the sources."
-        raise InputError(f"{place}: all sites lie beyond max_distance ({max_distance:g} km) of every source. {mend}")
+            raise InputError(
+                f"{place}: {problem}. They would not be with lon and lat swapped: "
+                "check the order, in the sites and in the sources."
+            )
+        findings.warn(place, f"{problem}, so the hazard is 0. Check the coordinates of both, and their signs.")
 
 
 def _check_sets(sets: Sequence[BranchSet]) -> None:
@@ -91,8 +100,27 @@ def _has_effect(branch_set: BranchSet, belt: Belt, seismicity: Seismicity) -> bo
     return seismicity.is_directed or branch_set.vary != "azimuth"
 
 
+def _check_scales(scale: MagnitudeScale, relation: Relation, place: str, findings: Findings) -> None:
+    if relation.conversion:
+        findings.note(place, f"its magnitudes are converted for '{relation.name}' by {relation.conversion}.")
+    elif relation.magnitude_type is None:
+        report = findings.warn if scale.conversions.named or scale.conversions.own else findings.note
+        report(place, f"'{relation.name}' states no magnitude_type, so it is given the source's {scale.name}.")
+    elif relation.magnitude_type != scale.name:
+        is_built_in = {scale.name, relation.magnitude_type} == {"Ms", "Mw"}
+        findings.warn(
+            place,
+            f"its magnitudes are {scale.name}, and are used as {relation.magnitude_type}, which '{relation.name}' "
+            "takes. "
+            + ('To convert them, add convert = "cheng-2017".' if is_built_in else "Give convert.")
+            + f" If they are not {scale.name}, give the source's magnitude_type.",
+        )
+
+
 def _check_relation(seismicity: Seismicity, levels: Sequence[Levels], place: str, findings: Findings) -> None:
-    relation, magnitude = seismicity.relation, seismicity.magnitudes[-1]
+    relation = seismicity.relation
+    _check_scales(seismicity.scale, relation, place, findings)
+    magnitude = relation.own_magnitude(seismicity.magnitudes[-1])
     for each in levels:
         if each.measure not in relation.measures:
             findings.fault(

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
-from dhazard.findings import InputError, suggestion
+from dhazard.findings import ColumnUse, InputError, suggestion
 from dhazard.job.branch_sets import BranchSetSettings
 from dhazard.job.checks import check_belts, check_reach
 from dhazard.job.hazard import MOST_BRANCHES, HazardSettings, Levels, read_levels
@@ -63,6 +63,7 @@ class Job:
     resolved: dict[str, Any]
     """The job file with every default filled in."""
     input_hashes: dict[str, str]
+    columns: tuple[ColumnUse, ...]
 
     def __repr__(self) -> str:
         return f"<dhazard.Job {self.title!r}>"
@@ -109,7 +110,9 @@ class _Loader:
         with findings.collecting():
             parse_section(_Outline, self.given, self.file, "")
         with findings.collecting():
-            sites = self._section(SiteSettings, "sites").load(self.inputs, f"{self.file}, sites")
+            settings = self._section(SiteSettings, "sites")
+            with self.inputs.mapping(settings.columns, f"{self.file}, sites.columns") as inputs:
+                sites = settings.load(inputs, f"{self.file}, sites")
         levels = read_levels(self._table("hazard", "levels"), self.file, findings)
         years = 50.0  # If the hazard section is faulty, the sources are still checked.
         with findings.collecting():
@@ -124,13 +127,14 @@ class _Loader:
         check_belts(sources, tree, levels, self.file, findings)
         findings.raise_faults()
         if must_reach_sites:
-            check_reach(sites, sources, hazard.max_distance, f"{self.file}, sites")
+            check_reach(sites, sources, hazard.max_distance, f"{self.file}, sites", findings)
 
         branches = self._branches(tree, hazard) if hazard.quantiles or keep_branches else None
         findings.issue_warnings()
         return Job(
             self.resolved["title"], tuple(findings.warnings), tuple(findings.notes), self.path,
             sites, hazard, levels, sources, tree, branches, keep_branches, self.resolved, self.inputs.hashes,
+            tuple(findings.columns),
         )  # fmt: skip
 
     def _table(self, *keys: str) -> dict[str, Any]:
@@ -160,7 +164,9 @@ class _Loader:
                 if (kind := str(entry.get("type", ""))) not in SOURCE_KINDS:
                     problem = f"'{kind}' is unknown" if kind else "this key is missing"
                     raise InputError(f"{place}.type: {problem}. {suggestion(kind, SOURCE_KINDS)}")
-                sources[name] = self._section(SOURCE_KINDS[kind], "sources", name).load(name, years, self.inputs, place)
+                settings = self._section(SOURCE_KINDS[kind], "sources", name)
+                with self.inputs.mapping(settings.columns, f"{place}.columns") as inputs:
+                    sources[name] = settings.load(name, years, inputs, place)
         return sources
 
     def _tree(self, sources: Mapping[str, Sequence[Belt]] | None) -> LogicTree:

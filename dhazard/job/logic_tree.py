@@ -126,5 +126,7 @@ def belt_options(source: str, belt: Belt, sets: Sequence[BranchSet]) -> Iterator
                     seismicity, turn = replace(seismicity, azimuths=seismicity.azimuths + value), turn + value
                 case "attenuation":
                     seismicity = replace(seismicity, relation=value)
+        if (converting := seismicity.scale.applied_to(seismicity.relation)) is not seismicity.relation:
+            seismicity = replace(seismicity, relation=converting)
         probability = math.prod(each.weights[pick] for each, pick in zip(sets, picks, strict=True))
         yield Option(variation, turn, seismicity, probability)

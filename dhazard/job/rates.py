@@ -1,7 +1,7 @@
 """The annual rates that a job's sources come to."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,13 +34,27 @@ class ExplainedRate(NamedTuple):
     basis: str
 
 
-def rates(job: JobLike, *, explain: bool = False) -> Iterator[Rate] | Iterator[ExplainedRate]:
-    """A row for each zone and magnitude bin that has a share, without the logic tree. `pandas.DataFrame` takes them."""
-    rows = _rows(load_model(job))
-    return rows if explain else (Rate._make(row[: len(Rate._fields)]) for row in rows)
+NamedRate = NamedTuple("NamedRate", [*Rate.__annotations__.items(), ("name", str)])  # type: ignore[misc]
+NamedExplainedRate = NamedTuple("NamedExplainedRate", [*ExplainedRate.__annotations__.items(), ("name", str)])  # type: ignore[misc]
 
 
-def _rows(job: Job) -> Iterator[ExplainedRate]:
+def rates(job: JobLike, *, explain: bool = False, names: bool = False) -> Iterator[Any]:
+    """A row for each zone and magnitude bin that has a share, without the logic tree. `pandas.DataFrame` takes them.
+
+    Each is a named tuple of source, belt, zone, mlow, mhigh and annual_rate. `zone` is the id of a zone or a fault.
+
+    explain: add belt_rate, share and immunity, whose product is annual_rate; and the basis of the share.
+    names: add the name of the zone or the fault.
+    """
+    kind, rows = row_type(explain, names), _rows(load_model(job))
+    return (kind._make((*row[: len(kind._fields) - names], *[name] * names)) for row, name in rows)
+
+
+def row_type(explain: bool, names: bool) -> Any:
+    return ((Rate, NamedRate), (ExplainedRate, NamedExplainedRate))[explain][names]
+
+
+def _rows(job: Job) -> Iterator[tuple[ExplainedRate, str]]:
     for source, belts in job.sources.items():
         for belt in belts:
             own, plain = belt.seismicity(), belt.seismicity(Variation(immunity=False))
@@ -49,7 +63,8 @@ def _rows(job: Job) -> Iterator[ExplainedRate]:
             for zone, index in np.argwhere(shares * own.rates > 0).tolist():
                 share, final = float(shares[zone, index]), float(own.shares[zone, index])
                 basis = belt.basis(zone, edges[index]) if isinstance(belt, ZonedBelt) else "the whole belt"
-                yield ExplainedRate(
+                row = ExplainedRate(
                     source, belt.name, own.zones[zone], edges[index], edges[index + 1], final * belt_rates[index],
                     belt_rates[index], share, final / share, basis,
                 )  # fmt: skip
+                yield row, own.names.get(row.zone, "")

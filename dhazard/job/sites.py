@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import chain
 from typing import ClassVar, Self
 
 import numpy as np
@@ -11,16 +10,35 @@ from pydantic import model_validator
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.findings import Findings, InputError
+from dhazard.readers.columns import LATITUDE, LONGITUDE, Column, Vocabulary
 from dhazard.readers.documents import Document, Inputs
 from dhazard.readers.grids import GridSettings
 from dhazard.readers.numbers import parse_number
+from dhazard.readers.points import PLACE_NAME, read_points
 from dhazard.readers.rows import NoHeader, headerless_rows
-from dhazard.readers.settings import Reference, Section
+from dhazard.readers.settings import Columns, Reference, Section
 from dhazard.readers.shapes import move_beside, read_shapes
-from dhazard.readers.tables import Table, read_table, table_of
+from dhazard.readers.tables import table_of_rows
 
 Block = tuple[slice, ...]
 """A range along each of the sites' dimensions."""
+
+SITES = Vocabulary(
+    "Sites",
+    (
+        LONGITUDE,
+        LATITUDE,
+        PLACE_NAME,
+        Column(
+            "id",
+            "Its id; also its name, if it has none",
+            "编号",
+            "site_id custom_site_id station_id code 场点编号 场地编号 站点编号 点号 序号 no fid",
+        ),
+    ),
+    required="lon lat",
+    sheet="site|场点|场地",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +69,8 @@ class SiteList:
     longitude: Floats
     latitude: Floats
     names: list[str] | None = None
+    ids: list[str] | None = None
+    """Only where there are names too."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -76,6 +96,7 @@ class SiteSettings(Section):
     mask: Reference = None
     file: Reference = None
     crs: str | None = None
+    columns: Columns = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -87,9 +108,7 @@ class SiteSettings(Section):
 
     def load(self, inputs: Inputs, place: str) -> Sites:
         if self.grid is None:
-            table = _site_table(inputs.open(self.file, f"{place}.file"), inputs.findings)
-            label = next((column for column in ("name", "site", "id") if column in table), None)
-            return SiteList(*table.positions(self.crs), table.texts(label, required=False) if label else None)
+            return _site_list(inputs.open(self.file, f"{place}.file"), inputs.findings, self.crs)
         longitude, latitude = self.grid.axes(inputs.findings, f"{place}.grid")
         if self.mask is None:
             return SiteGrid(longitude, latitude)
@@ -104,28 +123,40 @@ class SiteSettings(Section):
         return SiteGrid(longitude, latitude, mask.wkb)
 
 
-def _site_table(document: Document, findings: Findings) -> Table:
+def _site_list(document: Document, findings: Findings, system: str | None) -> SiteList:
     try:
-        return read_table(document, findings, ["lon", "lat"])
+        table = read_points(document, findings, SITES)
     except NoHeader:
-        # A header that is there, but is not understood, must not be taken for a title.
-        rows = headerless_rows(document, _header_for)
-        if rows is None or (first := next(rows.body))[0] > 1:
+        if (rows := headerless_rows(document, _header_for)) is None:
             raise
-    table = table_of(document.name, rows._replace(body=chain([first], rows.body)), findings)
-    if all(abs(parse_number(cell, True)) <= 90 for cell in table.columns["lon"]):
-        findings.warn(table.name, "there is no header, so longitude is taken to come first. Add one to be sure.")
-    return table
+        table = table_of_rows(document, rows, SITES, findings)
+        if all(abs(parse_number(cell, True)) <= 90 for cell in table.columns["lon"]):
+            findings.warn(table.name, "there is no header, so longitude is taken to come first. Add one to be sure.")
+    names, ids = (table.texts(column, required=False) if column in table else None for column in ("name", "id"))
+    if names is None or ids is None or names == ids:
+        return SiteList(*table.positions(system), names or ids)
+    return SiteList(*table.positions(system), names, ids)
 
 
 def _header_for(cells: list[str]) -> list[str] | None:
-    """Two numbers, perhaps with a name. Of three numbers, the first is a name only if nothing else fits."""
-    kinds = "".join("t" if math.isnan(parse_number(cell, True)) else "n" for cell in cells if cell)
-    if (
-        kinds == "nnn"
-        and cells[0].isdecimal()
-        and not cells[1].isdecimal()
-        and abs(parse_number(cells[2], True)) <= 90 < parse_number(cells[1], True)
-    ):
-        kinds = "tnn"
-    return {"nn": ["lon", "lat"], "tnn": ["name", "lon", "lat"], "nnt": ["lon", "lat", "name"]}.get(kinds)
+    """The first two numbers in a row are the position, and the first text is the name.
+
+    Of three numbers, the first is an id if it is whole and nothing else fits. If it is whole and may be either, the
+    row is not understood.
+    """
+    numbers = [parse_number(cell, True) for cell in cells]
+    kinds = "".join(
+        "-" if not cell else "t" if math.isnan(value) else "n" for cell, value in zip(cells, numbers, strict=True)
+    )
+    if (first := kinds.find("nn")) < 0:
+        return None
+    header = [""] * len(cells)
+    if kinds[first:].startswith("nnn") and cells[first].isdecimal():
+        if cells[first + 1].isdecimal() or not abs(numbers[first + 2]) <= 90 < numbers[first + 1]:
+            return None
+        first += 1
+    header[first : first + 2] = "lon", "lat"
+    for kind, name in (("t", "name"), ("n", "id")):
+        if (at := kinds.find(kind, 0, first if kind == "n" else None)) >= 0:
+            header[at] = name
+    return header

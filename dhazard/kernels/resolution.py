@@ -34,7 +34,8 @@ def zone_importance(shares: Floats, magnitudes: Floats) -> Floats:
 
     Large earthquakes are discounted with b = 0.5, which overrates them in any real belt.
     """
-    return (shares * 10 ** (-0.5 * (magnitudes - magnitudes[0]))).max(axis=1)
+    totals = shares.sum(axis=0)  # Below 1 where the zones are only a part of their belt.
+    return (shares / np.where(totals > 0, totals, 1) * 10 ** (-0.5 * (magnitudes - magnitudes[0]))).max(axis=1)
 
 
 def zone_refinement(importance: Floats, areas: Floats, sharpness: float) -> Integers:

@@ -1,55 +1,102 @@
-"""Recognise columns however their headers are spelt."""
+"""The columns that each kind of table may have, and how a header is recognised however it is spelt."""
 
 import re
 import unicodedata
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-_ALIASES = {
-    "lon": ["longitude", "long", "lng", "经度", "东经", "震中经度"],
-    "lat": ["latitude", "纬度", "北纬", "震中纬度"],
-    "name": ["名称", "场点", "场点名称", "sitename"],
-    "belt": ["地震带", "地震统计区", "地震带名称"],
-    "zone": ["潜在震源区", "潜源", "震源区", "潜源名称"],
-    "id": ["编号", "潜源编号", "zoneid"],
-    "b": ["bvalue", "b值"],
-    "rate": ["annualrate", "年平均发生率", "年发生率", "发生率"],
-    "mmin": ["起算震级", "震级下限"],
-    "mmax": ["震级上限"],
-    "azimuth": ["方位角", "走向", "长轴方向", "长轴走向"],
-    "magnitude": ["mag", "m", "震级"],
-    "magnitudetype": ["magtype", "mtype", "震级类型"],
-    "time": ["datetime", "origintime", "发震时刻", "发震时间", "时间", "时刻"],
-    "date": ["origindate", "发震日期", "日期"],
-    "year": ["yr", "yyyy", "年", "年份"],
-    "month": ["mo", "mon", "月"],
-    "day": ["dy", "日"],
-    "hour": ["hr", "时"],
-    "minute": ["mn", "min", "分"],
-    "second": ["sec", "秒"],
-    "depth": ["focaldepth", "dep", "深度", "震源深度"],
-    "place": ["location", "locationname", "参考位置", "震中位置", "参考地点", "地点"],
-    "eventtype": ["事件类型"],
-    "intensity": ["烈度"],
-    "longaxis": ["ra", "长轴", "长半轴"],
-    "shortaxis": ["rb", "短轴", "短半轴"],
-    "rupture": ["破裂源"],
-    "age": ["距今时间"],
-    "error": ["误差"],
-    "dip": ["倾角"],
-    "sliprate": ["滑动速率"],
-    "azimuth2": ["方位角2", "第二方位角"],
-    "weight2": ["权重2", "第二权重"],
-    "attenuation": ["衰减关系"],
-    "easting": ["东坐标"],
-    "northing": ["北坐标"],
-    "wkt": ["geometry"],
-    # As a Shapefile cuts them, to ten letters.
-    "upperdepth": ["upperdept"],
-    "lowerdepth": ["lowerdept"],
-    "dipdirection": ["dipdirect", "倾向"],
-    "distribution": ["distributi"],
-    "measure": ["imt"],
-}
-_COLUMN_OF_ALIAS = {alias: column for column, aliases in _ALIASES.items() for alias in aliases}
+KILOMETRES = {"km": 1.0, "千米": 1.0, "公里": 1.0, "m": 1e-3, "米": 1e-3}
+
+
+@dataclass(frozen=True)
+class Column:
+    """Lists of headers are written with blanks between them. Case, blanks and underscores in a header do not count."""
+
+    name: str
+    meaning: str
+    headers: str = ""
+    """Other headers that mean the same. Two of them must not disagree."""
+    fallbacks: str = ""
+    """Headers that are used, in this order, where those are absent or blank."""
+    hint: str = ""
+    """A pattern in an unknown header that suggests this column."""
+    typical: tuple[float, float] | str | None = None
+    """A range, or a pattern. If the column is absent, an unknown one with such values may be it."""
+    unless: str = ""
+    """Columns that make this one unnecessary."""
+    units: Mapping[str, float] = field(default_factory=dict)
+    """Units that a header may state, each in terms of the column's own."""
+
+
+class Match(NamedTuple):
+    name: str
+    rank: int = 0
+    """0 for a header that means the column; higher for fallbacks; negative for the user's own choices."""
+    factor: float = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """All columns of one kind of table."""
+
+    title: str
+    columns: tuple[Column, ...]
+    required: str = ""
+    """The columns by which the header row is known. Alternatives are joined by |."""
+    sheet: str = ""
+    """A pattern in the name of the sheet to take, if several fit."""
+    harmless: str = ""
+    """A pattern in headers that never hold anything needed."""
+    by_neighbours: Callable[[list[str]], list[str]] = list
+    """Respells those keys of a header row that only their order explains, such as mm for month or minute."""
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    def with_columns(self, *columns: Column, required: str = "") -> "Vocabulary":
+        return replace(self, columns=(*self.columns, *columns), required=f"{self.required} {required}")
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def lacking(self, names: Collection[str]) -> list[str]:
+        choices = (each.split("|") for each in self.required.split())
+        return [each[0] for each in choices if not any(name in names for name in each)]
+
+    def match(self, headers: list[str]) -> list[Match | None]:
+        parts = [split_header(header) for header in headers]
+        keys = self.by_neighbours([key for key, _ in parts])
+        return [self._match(key, unit) for key, (_, unit) in zip(keys, parts, strict=True)]
+
+    def _match(self, key: str, unit: str) -> Match | None:
+        for stem, stated in _readings(key, unit):
+            if match := self._matches.get(stem):
+                return match._replace(factor=self[match.name].units.get(stated, 1))
+            if match := self._matches_with_units.get(stem):
+                return match
+        return None
+
+    @cached_property
+    def _matches(self) -> dict[str, Match]:
+        ranked = [
+            (header_key(header), Match(column.name, rank))
+            for column in self.columns
+            for rank, headers in enumerate([f"{column.name} {column.headers}", *column.fallbacks.split()])
+            for header in headers.split()
+        ]
+        return dict(reversed(ranked))
+
+    @cached_property
+    def _matches_with_units(self) -> dict[str, Match]:
+        """As in depth_km."""
+        return {
+            key + unit: match._replace(factor=factor)
+            for key, match in self._matches.items()
+            for unit, factor in self[match.name].units.items()
+        }
 
 
 def plain(text: str) -> str:
@@ -57,7 +104,36 @@ def plain(text: str) -> str:
     return re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text)).strip()
 
 
-def column_key(header: str) -> str:
-    """A header without case, blanks, underscores or a unit in brackets, and with aliases resolved."""
-    key = re.sub(r"(?<=.)[(\[].*[)\]]$|[\s_\u200b\ufeff#]", "", plain(header[:200]).lower())
-    return _COLUMN_OF_ALIAS.get(key, key)
+@lru_cache(4096)
+def split_header(header: str) -> tuple[str, str]:
+    """A header without case, blanks, hyphens or underscores; and apart from it, what it has in brackets."""
+    text = re.sub(r"[\s_\u200b\ufeff#]|(?<=[a-z])[-.]", "", plain(header[:200]).lower())
+    found = re.fullmatch(r"(.+?)[(\[](.*)[)\]]", text)
+    return (found[1], _unit_key(found[2])) if found else (text, "")
+
+
+def header_key(header: str) -> str:
+    return split_header(header)[0]
+
+
+def _unit_key(unit: str) -> str:
+    return re.sub(r"[/·.^]|-?1$", "", unit)
+
+
+def _readings(key: str, unit: str) -> list[tuple[str, str]]:
+    """A key and its unit: as it is; as in Depth/km; and without the symbol that Chinese reports add: 震级上限Mu."""
+    before, _, after = key.partition("/")
+    readings = [(key.replace("/", ""), unit), (before, _unit_key(after) or unit)]
+    if found := re.fullmatch(r"([\u4e00-\u9fff]+)([a-zα-ω°][^\u4e00-\u9fff]*)", before):
+        words, symbol = found.groups()
+        stated = unit or _unit_key(after) or symbol
+        readings += [(words + re.sub(r"\D", "", symbol), stated), (words, stated)]
+    return readings
+
+
+LONGITUDE = Column(
+    "lon", "Longitude, or a projected easting", "longitude long lng 经度 东经 震中经度", "经 easting 东坐标 x", "lon|经"
+)
+LATITUDE = Column(
+    "lat", "Latitude, or a projected northing", "latitude 纬度 北纬 震中纬度", "纬 northing 北坐标 y", "lat|纬"
+)

@@ -23,6 +23,7 @@ _CLOCK = re.compile(
 )
 _BEFORE_CHRIST = re.compile(r"^-|b\.?c\.?e?|公元前|^前")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)?z?)?")
+_COMPACT_DATE = re.compile(r"[012]\d{3}(0\d|1[012])[0-3]\d(\d\d){0,2}")
 _DAY_OR_MONTH_FIRST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})\b")
 _YEAR_FIRST = re.compile(r"(\d{3,4}|\d\d?(?=年|$))(?:[-/.年]\s*(\d\d?)?(?:[-/.月]\s*(\d\d?)?日?)?)?")
 
@@ -36,7 +37,7 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
         columns = [table.texts(column, required=False) for column in ("date", "time") if column in table]
         texts = [" ".join(cells).strip() for cells in zip(*columns, strict=True)]
         day_first = _is_day_first(table, texts)
-        parts = np.array([parse_time(text, day_first) for text in texts])
+        parts = np.array([parse_time(text, day_first) for text in _unix_times_as_dates(texts)])
         for row in np.flatnonzero(np.isnan(parts[:, 0])).tolist():
             table.fault(row, f"the time is '{texts[row]}'. Write it as in 1976-07-28 or 1976-07-28 03:42:54.")
         if "hour" in table and "time" not in table:
@@ -51,6 +52,17 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
         table.fault(row, "there is no such date as {:g}-{:02g}-{:02g}. Correct it.".format(*parts[row]))
     times[unread] = np.datetime64("NaT", "s")
     return times
+
+
+def _unix_times_as_dates(texts: list[str]) -> list[str]:
+    """ComCat's GeoJSON counts milliseconds from 1970, and other services seconds. Any other column stays as it is."""
+    if not all(re.fullmatch(r"-?\d{1,13}(\.\d*)?", text) for text in texts if text):
+        return texts
+    largest = max((abs(float(text)) for text in texts if text), default=0)
+    if largest < 1e8 or all(_COMPACT_DATE.fullmatch(text) for text in texts if text):
+        return texts
+    unit = 1000 if largest > 1e10 else 1
+    return [text and str(np.datetime64(math.floor(float(text) / unit), "s")) for text in texts]
 
 
 def _time_holds_dates(table: Table) -> bool:

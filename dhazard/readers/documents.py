@@ -8,13 +8,15 @@ import io
 import json
 import os
 import stat
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from dhazard.findings import Findings, InputError, suggestion
+from dhazard.readers.column_map import ColumnMap
 from dhazard.readers.limits import check_limit
 
 _MARKS = [
@@ -37,13 +39,12 @@ class Document:
     """The sheet or layer named after a # in the file's name."""
     companions: tuple[tuple[str, bytes], ...] = ()
     """The other files of a Shapefile, by suffix."""
+    columns: ColumnMap = field(default_factory=ColumnMap)
 
     def choose(self, names: list[str], kind: str) -> int:
         """The index of the sheet or layer meant."""
         if self.part is not None and self.part not in names:
-            raise InputError(
-                f"{self.name}: '{self.part}' is not among its {kind} that fit. {suggestion(self.part, names)}"
-            )
+            raise InputError(f"{self.name}: '{self.part}' is not among its {kind}. {suggestion(self.part, names)}")
         if self.part is None and len(names) > 1:
             example = f"{Path(self.name).name}#{names[0]}"
             raise InputError(f"{self.name}: several {kind} fit: {', '.join(names[:9])}. Name one, as in {example}.")
@@ -53,9 +54,14 @@ class Document:
     def text(self) -> str:
         return decode(self.content, self.name)
 
+    @cached_property
+    def opening(self) -> str:
+        """Enough of the start to tell a format by. Any file has one, though only its ASCII is right."""
+        return self.content[:20_000].translate(None, b"\0\xef\xbb\xbf\xff\xfe").decode("latin-1").replace("\r", "\n")
+
     @property
     def is_xml(self) -> bool:
-        return self.content[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip().startswith(b"<")
+        return self.opening.lstrip().startswith("<")
 
 
 class Inputs:
@@ -65,6 +71,16 @@ class Inputs:
         self.folder, self.prefix = folder, Path()
         self.hashes: dict[str, str] = {}
         self.findings = Findings()
+        self.columns = ColumnMap()
+
+    @contextmanager
+    def mapping(self, columns: Any, place: str) -> Iterator["Inputs"]:
+        """For the files to which a user's choice of `columns` applies. Hashes and findings stay shared."""
+        inner, errors = copy.copy(self), len(self.findings.faults)
+        inner.columns = ColumnMap(columns, place)
+        yield inner
+        if len(self.findings.faults) == errors:  # Otherwise some files may not have been read.
+            inner.columns.check()
 
     def beside(self, reference: str | os.PathLike[str]) -> "Inputs":
         """For the files that another file names, relative to itself. Hashes and findings stay shared."""
@@ -73,7 +89,17 @@ class Inputs:
         return inner
 
     def open(self, reference: Any, key: str) -> Document:
-        """Read a path relative to the job's folder, or a table or GeoJSON object. `key` is who names it."""
+        """Read a path relative to the job's folder, or a table or GeoJSON object. `key` is who names it.
+
+        Either may be given with its own choice of columns, as {"file": ..., "columns": ...}.
+        """
+        reference, options = file_options(reference, key, ["columns"])
+        columns = options.get("columns", self.columns)
+        if not isinstance(columns, ColumnMap):
+            columns = ColumnMap(columns, f"{key}.columns", for_one_file=True)
+        return replace(self._open(reference, key), columns=columns)
+
+    def _open(self, reference: Any, key: str) -> Document:
         if not isinstance(reference, str | os.PathLike):
             return self._noted(key, Document(key, _serialise(reference, key).encode(errors="replace")))
         name, part = os.fspath(reference), None
@@ -89,14 +115,35 @@ class Inputs:
             companions = [(each.suffix.lower(), read_bytes(each, key)) for each in others]
         return self._noted((self.prefix / name).as_posix(), Document(str(path), content, part, tuple(companions)))
 
+    def record(self, label: str, content: bytes) -> None:
+        self.hashes[label] = hashlib.sha256(content).hexdigest()
+
     def _noted(self, label: str, document: Document) -> Document:
         for suffix, content in (("", document.content), *document.companions):
-            self.hashes[label + suffix] = hashlib.sha256(content).hexdigest()
+            self.record(label + suffix, content)
         if document.content and b"\0" not in document.content and not document.content.startswith(b"\x84\x31"):
             encoding = guess_encoding(document.content)
             if encoding != "utf-8":
                 self.findings.note(document.name, f"read as {encoding}. If names look wrong, save it as UTF-8.")
         return document
+
+
+def is_file_with_options(reference: Any) -> bool:
+    """Of the form {"file": ...}, and not a table that has a column of that name."""
+    return (
+        isinstance(reference, Mapping)
+        and "file" in reference
+        and (isinstance(reference["file"], str | os.PathLike) or reference.keys() <= {"file", "columns"})
+    )
+
+
+def file_options(reference: Any, key: str, known: list[str]) -> tuple[Any, dict[str, Any]]:
+    """The file, and the keys that are given beside it."""
+    if not is_file_with_options(reference):
+        return reference, {}
+    if unknown := [name for name in reference if name not in ("file", *known)]:
+        raise InputError(*(f"{key}.{name}: unknown key. {suggestion(str(name), known)}" for name in unknown))
+    return reference["file"], {name: value for name, value in reference.items() if name != "file"}
 
 
 def read_bytes(path: Path, key: str) -> bytes:

@@ -11,42 +11,47 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from dhazard.findings import Findings, InputError
+from dhazard.findings import InputError
 from dhazard.readers.archives import ZIP_MARK, members
 from dhazard.readers.documents import COMPANIONS, Document, guess_encoding
+from dhazard.readers.gmt import gmt_features, is_gmt
 from dhazard.readers.limits import check_limit
-from dhazard.readers.rows import read_rows
-from dhazard.readers.tables import lacking_position, table_of
 
 Feature = dict[str, Any]
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _SHAPEFILE_PARTS = (".shp", *COMPANIONS)
-_PER_SHAPE = {
-    "belt",
-    "mmax",
-    "azimuth",
-    "azimuth2",
-    "weight2",
-    "dip",
-    "sliprate",
-    "rate",
-    "magnitude",
-    "upperdepth",
-    "lowerdepth",
-}
-"""Columns in which a change along one shape is surely a mistake."""
 
 
 class Layer(NamedTuple):
     features: list[Feature]
     system: str | None
     """The reference system that the file states."""
-    repeated: frozenset[str] = frozenset()
-    """Keys that several columns of a table have."""
 
 
-def read_features(document: Document, lines: bool) -> Layer:
-    """The format is told by the content. `lines` says what a table of vertices draws."""
+def read_layer(document: Document, lines: bool = True) -> Layer | None:
+    """The format is told by the content. None for a table. `lines` says what a plain GMT file draws."""
+    if (layer := _read(document, lines)) is not None:
+        if not layer.features:
+            raise InputError(f"{document.name}: there is no feature in it. Export the layer again.")
+        check_limit("features in a file", len(layer.features), document.name, "Merge some, or split the file.")
+    return layer
+
+
+def property_columns(document: Document, layer: Layer) -> list[tuple[str, list[str]]]:
+    """Each property with its values as text. A list becomes (3, 2, 4)."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, list | tuple):
+            return f"({', '.join('' if each is None else str(each) for each in value)})"
+        return "" if value is None else str(value).strip()
+
+    rows = [own if isinstance(own := feature.get("properties"), dict) else {} for feature in layer.features]
+    keys = dict.fromkeys(key for row in rows for key in row)
+    check_limit("columns in a table", len(keys), document.name, "Drop some properties.")
+    return [(key, [text(row.get(key)) for row in rows]) for key in keys]
+
+
+def _read(document: Document, lines: bool) -> Layer | None:
     if document.content.startswith(_SHAPEFILE):
         return _shapefile(document.name, {".shp": document.content, **dict(document.companions)})
     if document.content.startswith(_GEOPACKAGE):
@@ -62,11 +67,12 @@ def read_features(document: Document, lines: bool) -> Layer:
             )
     elif document.is_xml and b"<kml" in document.content[:2000].replace(b"\0", b""):
         return _kml(document)
-    elif not document.content.startswith(b"\xd0\xcf") and (
-        document.text.lstrip()[0] in "{[" or document.name.lower().endswith("json")
-    ):
-        return _geojson(document)
-    return _vertex_table(document, lines)
+    elif not document.content.startswith(b"\xd0\xcf"):
+        if re.match(r'\s*(\{\s*["}]|\[\s*[][{])', document.text) or document.name.lower().endswith("json"):
+            return _geojson(document)
+        if is_gmt(document):
+            return Layer(*gmt_features(document, lines))
+    return None
 
 
 def _geojson(document: Document) -> Layer:
@@ -103,7 +109,7 @@ def _shapefile(name: str, parts: dict[str, bytes]) -> Layer:
         raise InputError(f"{name}: the Shapefile lacks its {' and '.join(missing)}. Keep all its files together.")
     if not parts[".shp"].startswith(_SHAPEFILE) or 2 * int.from_bytes(parts[".shp"][24:28]) > len(parts[".shp"]):
         raise InputError(f"{name}: the Shapefile is damaged or cut off. Export it again.")
-    features, system, _ = _through_gdal(name, {key: parts[key] for key in parts if key != ".cpg"}, None, "ISO-8859-1")
+    features, system = _through_gdal(name, {key: parts[key] for key in parts if key != ".cpg"}, None, "ISO-8859-1")
     texts = dict.fromkeys(
         text for each in features for item in each["properties"].items() for text in item if isinstance(text, str)
     )
@@ -177,61 +183,8 @@ def _kml(document: Document) -> Layer:
             for each in mark.iter("Polygon")
         ]
         lines = [path(each) for each in mark.iter("LineString")]
-        geometry = {"type": "MultiPolygon" if polygons else "MultiLineString", "coordinates": polygons or lines}
-        features.append(
-            {"id": mark.findtext("name"), "properties": properties, "geometry": geometry if polygons or lines else None}
-        )
+        points = [point for each in mark.iter("Point") for point in path(each)]
+        kinds = (("MultiPolygon", polygons), ("MultiLineString", lines), ("MultiPoint", points))
+        geometry = next(({"type": kind, "coordinates": parts} for kind, parts in kinds if parts), None)
+        features.append({"id": mark.findtext("name"), "properties": properties, "geometry": geometry})
     return Layer(features, "EPSG:4326")
-
-
-def _vertex_table(document: Document, lines: bool) -> Layer:
-    """A row for each vertex, in order; or one for each shape, with a column of WKT."""
-
-    def lacking(keys: set[str]) -> list[str]:
-        return [] if "wkt" in keys else ["id"] * keys.isdisjoint({"id", "zone", "name"}) + lacking_position(keys)
-
-    table = table_of(document.name, read_rows(document, lacking), Findings())
-    if "wkt" in table:
-        shapes = shapely.from_wkt(
-            [
-                text if text.count("(") - text.count(")") == 0 and "COLLECTION" not in text.upper() else ""
-                for text in table.texts("wkt")
-            ],
-            on_invalid="ignore",
-        )
-        table.findings.raise_faults()
-        rows = [
-            {key: column[row] for key, column in table.columns.items() if key != "wkt"} for row in range(table.size)
-        ]
-        return Layer(
-            [
-                {"geometry": shape and shapely.geometry.mapping(shape), "properties": row}
-                for shape, row in zip(shapes, rows, strict=True)
-            ],
-            None,
-            table.repeated,
-        )
-    key, features = next(key for key in ("id", "zone", "name") if key in table), dict[str, Feature]()
-    points, name = table.coordinates().tolist(), ""
-    own = [column for column in table.columns if column not in (*table.position_columns, "hole")]
-    for row, (label, hole) in enumerate(
-        zip(table.texts(key, required=False), table.texts("hole", required=False), strict=True)
-    ):
-        if label and label != name and label in features:
-            table.fault(row, f"the vertices of '{label}' are not in one run. Sort the table, or rename one shape.")
-        name = label or name  # Merged cells leave the id, and the properties, on the first row only.
-        feature = features.setdefault(name, {"id": name, "properties": {}, "rings": {"": []}})
-        feature["rings"].setdefault("" if hole == "0" else hole, []).append(points[row])
-        for column in (column for column in own if table.columns[column][row]):
-            if (
-                feature["properties"].setdefault(column, table.columns[column][row]) != table.columns[column][row]
-                and column in _PER_SHAPE
-            ):
-                table.fault(row, f"{column} changes within '{name}'. Give it once, or alike on all its rows.")
-    table.findings.raise_faults()
-    for feature in features.values():
-        feature["geometry"] = {
-            "type": "MultiLineString" if lines else "Polygon",
-            "coordinates": list(feature.pop("rings").values()),
-        }
-    return Layer(list(features.values()), None, table.repeated)

@@ -14,7 +14,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from pydantic_core import ErrorDetails
 
 from dhazard.findings import InputError, suggestion
-from dhazard.readers.documents import Document
+from dhazard.readers.documents import Document, is_file_with_options
 from dhazard.readers.limits import check_limit
 
 WEIGHT_TOLERANCE = 0.005
@@ -37,6 +37,8 @@ def listed(value: Any) -> Any:
 
 Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
 Count = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Columns = dict[str, Any] | None
+"""A user's own choice of columns: see `ColumnMap`."""
 Reference = Any
 """A file name; or, from Python, an object that stands for the file."""
 
@@ -69,7 +71,9 @@ def as_json(value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, dict) and not isinstance(value.get("type"), str) and len(repr(value)) < 10_000:
         return {str(key): as_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple) and not any(isinstance(item, Mapping) for item in value):
+    if isinstance(value, list | tuple) and all(
+        is_file_with_options(item) or not isinstance(item, Mapping) for item in value
+    ):
         return [as_json(item) for item in value]
     return "<object>"
 

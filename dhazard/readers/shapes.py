@@ -9,12 +9,37 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import column_key
+from dhazard.readers.columns import Column, Vocabulary
 from dhazard.readers.documents import Document
-from dhazard.readers.features import read_features
+from dhazard.readers.features import property_columns, read_layer
 from dhazard.readers.limits import check_limit
 from dhazard.readers.projections import to_degrees
-from dhazard.readers.tables import Table
+from dhazard.readers.tables import Table, table_of
+from dhazard.readers.vertex_tables import read_vertex_table
+
+LABELS = (
+    Column("id", "The id by which other tables and the results refer to it", "编号 潜源编号 zone_id"),
+    Column(
+        "zone", "Its name; also its id, if it has none", "潜在震源区 潜源 震源区 潜源名称", "潜在震源区名称 震源区名称"
+    ),
+    Column(
+        "name",
+        "The same, where there is no `zone`",
+        "名称",
+        "zone_name fault_name source_name 断层名称 断裂名称 断裂 断层 segment_name 分段名称 fs_name fz_name",
+        hint="name|名",
+        unless="zone",
+    ),
+    Column(
+        "number",
+        "Its id, where there is no `id` and the names are missing or repeated",
+        "",
+        "catalog_id fault_id source_id 潜在震源区编号 震源区编号 断层编号 断裂编号 fid ogc_fid objectid gid "
+        "断层编码 code no 序号",
+    ),
+)
+SHAPES = Vocabulary("Shapes", LABELS)
+"""For shapes of which only the geometry counts."""
 
 
 class _BadShape(ValueError):
@@ -22,18 +47,31 @@ class _BadShape(ValueError):
 
 
 def read_shapes(
-    document: Document, findings: Findings, *, lines: bool = False, system: str | None = None
+    document: Document,
+    findings: Findings,
+    vocabulary: Vocabulary = SHAPES,
+    *,
+    lines: bool = False,
+    system: str | None = None,
+    on_bad_shape: Callable[[int, str], None] | None = None,
 ) -> tuple[Table, list[BaseGeometry]]:
     """The properties and geometry of each feature. Polygons only, unless `lines` are welcome too.
 
     `system` is the reference system of a file that states none. Longitudes run on past 180 degrees where a shape
-    crosses the date line. A faulty shape is added to `findings` and left empty.
+    crosses the date line. A faulty shape is left empty, and added to `findings` or passed to `on_bad_shape`.
     """
-    features, stated, repeated = read_features(document, lines)
-    if not features:
-        raise InputError(f"{document.name}: there is no feature in it. Export the layer again.")
-    check_limit("features in a file", len(features), document.name, "Merge some, or split the source.")
-    convert, vertices = to_degrees(stated or system, document.name), 0
+    if layer := read_layer(document, lines):
+        own = [str(each).strip() if isinstance(each := f.get("id"), str | int | float) else "" for f in layer.features]
+        columns = property_columns(document, layer) or [("", [""] * len(own))]
+        reported = Findings() if vocabulary is SHAPES else findings
+        table = table_of(document, columns, lambda row: f"feature {row + 1}", vocabulary, reported)
+        table.findings, system = findings, layer.system or system
+        geometries = [feature.get("geometry") for feature in layer.features]
+    else:
+        table, geometries = read_vertex_table(document, vocabulary, findings, lines)
+        own = [""] * table.size
+    _label(table, own)
+    convert, vertices = to_degrees(system, document.name), 0
 
     def path_of(positions: Any) -> Floats:
         nonlocal vertices
@@ -43,29 +81,17 @@ def read_shapes(
             convert(np.array([(east, north) for east, north, *_ in map(_sequence, positions)], dtype=float))
         )
 
-    given = [_filled(feature) for feature in features]
-    properties = [_with_id(dict(pairs), feature.get("id")) for pairs, feature in zip(given, features, strict=True)]
-    keys = dict.fromkeys(key for row in properties for key in row)
-    check_limit("columns in a table", len(keys), document.name, "Drop some properties.")
-    columns = {key: [row.get(key, "") for row in properties] for key in keys}
-
-    def describe(row: int) -> str:
-        label = properties[row].get("id")
-        return f"feature {row + 1}" + (f" ('{label}')" if label else "")
-
-    repeated = repeated.union(*map(_contradictions, given))
-    table = Table(document.name, columns, len(features), describe, findings, repeated=repeated)
-    shapes = []
-    for row, feature in enumerate(features):
+    shapes, refuse = [], on_bad_shape or table.fault
+    for row, geometry in enumerate(geometries):
         shape: BaseGeometry = shapely.Polygon()
         try:
-            shape = _shape(feature.get("geometry"), lines, path_of)
+            shape = _shape(geometry, lines, path_of)
         except InputError:
             raise
         except _BadShape as error:
-            table.fault(row, str(error))
+            refuse(row, str(error))
         except (KeyError, IndexError, TypeError, ValueError, shapely.errors.GEOSException):
-            table.fault(row, "a coordinate is no number, or the shape is incomplete. Export the file again.")
+            refuse(row, "a coordinate is no number, or the shape is incomplete. Export the file again.")
         shapes.append(shape)
     return table, shapes
 
@@ -77,29 +103,34 @@ def move_beside(shape: BaseGeometry, longitude: float) -> BaseGeometry:
     return shapely.transform(shape, lambda points: np.add(points, [360 * turns, 0])) if turns else shape
 
 
-def _filled(feature: dict[str, Any]) -> list[tuple[str, str]]:
-    given = feature.get("properties")
-    pairs = given.items() if isinstance(given, dict) else ()
-    return [(column_key(key), str(value).strip()) for key, value in pairs if isinstance(value, str | int | float)]
-
-
-def _contradictions(pairs: list[tuple[str, str]]) -> set[str]:
-    """Keys that two properties with different values both stand for, as do azimuth and 走向."""
-    found = dict(pairs)
-    return {key for key, value in pairs if value and value != found[key]}
-
-
-def _with_id(found: dict[str, str], own: Any) -> dict[str, str]:
-    own = str(own).strip() if isinstance(own, str | int | float) else ""
-    # Layers often call the id "zone" or "name". A feature's own id, if it is a number, may only count the rows.
-    labels = found.get("id"), own.isdecimal() and found.get("zone"), own, found.get("zone"), found.get("name")
-    return found | {"id": label} if (label := next(filter(None, labels), "")) else found
+def _label(table: Table, own_ids: list[str]) -> None:
+    """Settle the columns `id` and `name`, and let messages give the id."""
+    ids, zones, names, numbers = (table.columns.get(each.name) or [""] * table.size for each in LABELS)
+    # A feature's own id, if it is a number, may only count the rows.
+    stated = [given or (own.isdecimal() and zone) or own for given, own, zone in zip(ids, own_ids, zones, strict=True)]
+    names = [zone or name for zone, name in zip(zones, names, strict=True)] if not any(names) or any(ids) else names
+    labels = [first or zone or name for first, zone, name in zip(stated, zones, names, strict=True)]
+    if len(set(labels) - {""}) < table.size and any(numbers):
+        labels = [first or number or label for first, number, label in zip(stated, numbers, labels, strict=True)]
+    for column in ("zone", "name", "number"):
+        if column != "number" or labels != stated:
+            table.texts(column, required=False)  # This counts it as used.
+    if any(labels):
+        table.columns["id"] = labels
+    others = zip(labels, names, numbers, strict=True)
+    table.columns["name"] = [
+        name if name != label else "" if number.isdecimal() else number for label, name, number in others
+    ]
+    describe = table.describe_row
+    table.describe_row = lambda row: describe(row) + (f" ('{labels[row]}')" if labels[row] else "")
 
 
 def _shape(geometry: Any, lines: bool, path_of: Callable[[Any], Floats]) -> BaseGeometry:
     kind = geometry["type"] if geometry else "missing"
     if kind not in ("Polygon", "MultiPolygon", *(("LineString", "MultiLineString") if lines else ())):
-        raise _BadShape(f"the geometry is {kind}. Draw it as a polygon, or remove the feature.")
+        raise _BadShape(
+            f"the geometry is {kind}. Draw it as a {'line' if lines else 'polygon'}, or remove the feature."
+        )
     parts = geometry["coordinates"] if kind.startswith("Multi") else [geometry["coordinates"]]
     if kind.endswith("LineString"):
         return shapely.MultiLineString([path_of(part) for part in parts])

@@ -85,7 +85,11 @@ def plot_recurrence(fits: Mapping[str, Recurrence]) -> "Figure":
     for index, (name, fit) in enumerate(fits.items()):
         axes, (events, periods) = figure.add_subplot(rows, columns, index + 1), fit._sample
         lows = np.unique(np.floor(10 * events.magnitude + SLACK)) / 10
-        weights = (events.magnitude + SLACK >= lows[:, None]) / periods.duration(events.magnitude)
+        lows = lows[(lows >= periods.thresholds[0] - 0.01) | (lows == lows[-1])]
+        # Of a converted magnitude, only that part counts which lies above.
+        width = np.where(events.rounding > 0, events.rounding, SLACK)
+        parts = np.clip((events.magnitude + 2 * SLACK + width - lows[:, None]) / width, 0, 1)
+        weights = parts / periods.duration(events.magnitude)
         axes.errorbar(
             lows,
             weights.sum(axis=1),

@@ -11,9 +11,10 @@ from dhazard.arrays import Floats
 from dhazard.catalog import Catalog, read_catalog
 from dhazard.engine.description import read_model
 from dhazard.engine.locations import locate
+from dhazard.job.sites import SITES
 from dhazard.readers.documents import Inputs
+from dhazard.readers.points import read_points
 from dhazard.readers.shapes import read_shapes
-from dhazard.readers.tables import read_table
 from dhazard.results.map_frame import MapFrame
 
 if TYPE_CHECKING:
@@ -51,9 +52,10 @@ class Overlays:
                 _, shapes = read_shapes(inputs.open(path, label), inputs.findings, lines=True)
                 lines[label] = outline_points([shape for shape in shapes if shape])
         if places is not None:
-            table = read_table(inputs.open(places, "places"), inputs.findings, ["name", "lon", "lat"])
-            named = (table.texts("name"), *table.positions())
+            table = read_points(inputs.open(places, "places"), inputs.findings, SITES)
+            named = (table.texts("name" if "name" in table else "id", required=False), *table.positions())
         inputs.findings.raise_faults()
+        inputs.findings.issue_warnings()
         return cls(lines, None if epicentres is None else read_catalog(epicentres), named)
 
     def draw(self, frame: MapFrame, axes: "Axes") -> None:

@@ -11,7 +11,8 @@ import xarray as xr
 from dhazard.arrays import Floats
 from dhazard.findings import InputError, suggestion
 from dhazard.kernels.maps import BELOW
-from dhazard.readers.columns import column_key
+from dhazard.readers.column_map import find_header
+from dhazard.readers.columns import Column, Vocabulary
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import listed
 from dhazard.readers.tables import read_table
@@ -20,6 +21,11 @@ Poes = float | str | Sequence[float | str]
 
 LEVELS = {"frequent": (0.63, 50), "basic": (0.1, 50), "rare": (0.02, 50), "very-rare": (1e-4, 1)}
 """Each a probability and its years."""
+CLASSES = Vocabulary(
+    "Zonation classes", (Column("class", "Its name"), Column("lower", "Its lower edge")), required="class lower"
+)
+SITE_FACTORS = Vocabulary("Site factors", (Column("pga", "The PGA of class II, in g"),), required="pga")
+"""Its other columns are site classes."""
 _DEGREES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
@@ -64,7 +70,7 @@ def _classes(measure: str, table: Any) -> tuple[Sequence[str], Floats]:
         raise InputError(f"--classes: the standard has none for {measure}. Give a table with class and lower.")
     inputs = Inputs()
     source = Path(__file__).with_name("gb18306-classes.csv") if table is None else table
-    rows = read_table(inputs.open(source, "--classes"), inputs.findings, ["class", "lower"])
+    rows = read_table(inputs.open(source, "--classes"), inputs.findings, CLASSES)
     names, edges = rows.identifiers("class"), rows.numbers("lower", 1e-9)
     inputs.findings.raise_faults()
     if (np.diff(edges) <= 0).any():
@@ -80,11 +86,14 @@ def site_adjustment(site_class: str | None, table: Any = None) -> Callable[[Floa
         return None
     inputs = Inputs()
     source = Path(__file__).with_name("gb18306-site-factors.csv") if table is None else table
-    rows = read_table(inputs.open(source, "--site-factors"), inputs.findings, ["pga"])
-    if column_key(site_class) not in rows.columns.keys() - {"pga"}:
-        known = [header for key, header in rows.headers.items() if key != "pga"]
+    rows = read_table(inputs.open(source, "--site-factors"), inputs.findings, SITE_FACTORS)
+    known = [rows.use.headers[index] for index in rows.unclaimed]
+    if (index := find_header(site_class, known)) is None:
         raise InputError(f"--site-class: '{site_class}' is unknown. Use one of: {', '.join(known)}.")
-    knots, factors = rows.numbers("pga", 0, 10, mend="Give g, not gal."), rows.numbers(site_class, 0.01, 10)
+    knots, factors = (
+        rows.numbers("pga", 0, 10, mend="Give g, not gal."),
+        rows.numbers(rows.claim(rows.unclaimed[index], "factors"), 0.01, 10),
+    )
     inputs.findings.raise_faults()
     if (np.diff(knots) <= 0).any():
         raise InputError(f"{rows.name}: pga does not rise. List the rows from low to high.")

@@ -6,15 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from pydantic import Field
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
 from dhazard.catalog import Catalog
-from dhazard.catalog.reading import load_catalog, warn_of_repeats
+from dhazard.catalog.reading import CatalogSettings, warn_of_repeats
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.readers.documents import Inputs
-from dhazard.readers.settings import Number, Reference, Section
+from dhazard.readers.settings import Number, Reference
 from dhazard.readers.shapes import read_shapes
 from dhazard.sources.immunity_curves import PAPER_TABLE, mean_factor, read_curves
 
@@ -39,20 +38,19 @@ class Immunity:
         return np.where(totals > 0, changed / np.where(totals > 0, totals, 1), shares)
 
 
-class ImmunitySettings(Section):
+class ImmunitySettings(CatalogSettings):
     earthquakes: Reference
     start: Number
     table: Reference = None
     exempt: Reference = None
     renormalize: bool = False
-    convert: dict[str, list[Number]] = Field({})
 
     def load(self, outlines: Sequence[BaseGeometry], years: float, inputs: Inputs, place: str) -> Immunity:
         document = (
             Inputs().open(PAPER_TABLE, place) if self.table is None else inputs.open(self.table, f"{place}.table")
         )
         curves = read_curves(document, inputs.findings)
-        events = load_catalog(self.earthquakes, inputs, f"{place}.earthquakes", self.convert, "Ms")
+        events = self.events_for_rates(self.earthquakes, inputs, f"{place}.earthquakes")
         smallest = min((curve.after[0] for curve in curves), default=np.inf)
         longest = max((curve.years[1] for curve in curves), default=0)
         events = events[

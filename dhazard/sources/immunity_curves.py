@@ -9,11 +9,23 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.findings import Findings
+from dhazard.readers.columns import Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import read_table
 
 PAPER_TABLE = Path(__file__).with_name("immunity-1994.csv")
-COLUMNS = ("after_min", "after_max", "on_min", "on_max", "years_from", "years_to", "distance", "factor")
+_MEANINGS = {
+    "after_min": "The smallest earlier magnitude",
+    "after_max": "The earlier magnitude from which the curve no longer applies",
+    "on_min": "The smallest magnitude acted on",
+    "on_max": "The magnitude from which it no longer acts",
+    "years_from": "The least time since the earlier earthquake",
+    "years_to": "The greatest time",
+    "distance": "Km from the earlier earthquake",
+    "factor": "The factor on a zone's share",
+}
+COLUMNS = tuple(_MEANINGS)
+IMMUNITY = Vocabulary("Immunity curves", tuple(Column(*each) for each in _MEANINGS.items()), " ".join(COLUMNS))
 
 Span = tuple[float, float]
 """From the first value up to, but not including, the second."""
@@ -45,7 +57,7 @@ def mean_factor(curves: Sequence[Curve], after: float, on: float, years: Span, d
 
 def read_curves(document: Document, findings: Findings) -> list[Curve]:
     """Rows that agree in their first six columns are the points of one curve."""
-    table = read_table(document, findings, COLUMNS)
+    table = read_table(document, findings, IMMUNITY)
     values = np.column_stack(
         [table.numbers(column, 0, 10 if index < 4 else 1e5) for index, column in enumerate(COLUMNS)]
     )

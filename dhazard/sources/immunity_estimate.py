@@ -6,6 +6,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.catalog import Catalog
+from dhazard.catalog.depths import MAX_DEPTH, within_depths
 from dhazard.findings import Findings, InputError
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.sources.immunity_curves import COLUMNS
@@ -30,18 +31,19 @@ class ImmunityEstimate:
     """(pair, 4): the earlier magnitude, the later one, the years between them and the km between them."""
 
 
-def estimate_immunity(catalog: Catalog) -> ImmunityEstimate:
+def estimate_immunity(catalog: Catalog, *, max_depth: float | None = MAX_DEPTH) -> ImmunityEstimate:
     """For each kind of pair and span of years: the count in each ring of 50 km, over the mean count of the rings.
 
     Give a declustered catalogue of one region. Curves that rest on fewer than 12 pairs are left out, with a warning.
+    So are events deeper than `max_depth` km.
     """
-    strong = catalog[catalog.magnitude >= 6]
+    findings, table = Findings(), []
+    strong = within_depths(catalog[catalog.magnitude >= 6], None, max_depth, "immunity", findings.warn)
     large = strong[strong.magnitude >= 7]
     years = strong.year - large.year[:, None]
     km = great_circle_distance(large.longitude[:, None], large.latitude[:, None], strong.longitude, strong.latitude)
     first, second = np.nonzero((years > 0) & (years < LONGEST) & (km < FARTHEST))
     pairs = np.column_stack([large.magnitude[first], strong.magnitude[second], years[first, second], km[first, second]])
-    findings, table = Findings(), []
     for after, on, spans in _CASES:
         for span in spans:
             chosen = (pairs[:, 0] >= after[0]) & (pairs[:, 0] < after[1]) & (pairs[:, 1] >= on[0])

@@ -3,20 +3,45 @@
 from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Protocol
+from functools import lru_cache
+from typing import Annotated, Any, Protocol
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
+from dhazard.catalog.conversions import Conversions
 from dhazard.catalog.magnitudes import GutenbergRichter, midpoints, tidy
+from dhazard.catalog.scales import scale_name
 from dhazard.findings import InputError
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.footprint import Footprint, bounding_circles
 from dhazard.kernels.sphere import positions_of
 from dhazard.readers.documents import Inputs
-from dhazard.readers.settings import Number, Reference, Section, listed
+from dhazard.readers.settings import Columns, Number, Reference, Section, listed
+
+
+@dataclass(frozen=True)
+class MagnitudeScale:
+    """The scale of a source's magnitudes, and the conversions that may take them to a relation's."""
+
+    name: str = "Ms"
+    conversions: Conversions = field(default_factory=Conversions)
+
+    def applied_to(self, relation: Relation) -> Relation:
+        """The relation for magnitudes on this scale. It is unchanged if it takes them, or no conversion leads to it."""
+        return _converting(self, relation) if relation.magnitude_type not in (None, self.name) else relation
+
+
+@lru_cache(256)
+def _converting(scale: MagnitudeScale, relation: Relation) -> Relation:
+    chain = scale.conversions.chain(scale.name, str(relation.magnitude_type))
+    return (
+        replace(relation, conversion=chain)
+        if chain.steps and chain.steps[-1].target == relation.magnitude_type
+        else relation
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +74,7 @@ class Seismicity:
     """Whether the `zones` are only a way to describe one source, and mean nothing to the user."""
     names: Mapping[str, str] = field(default_factory=dict)
     """By id, of those `zones` that have a name as well."""
+    scale: MagnitudeScale = field(default_factory=MagnitudeScale)
 
     @property
     def circles(self) -> tuple[Floats, Floats, Floats]:
@@ -115,10 +141,16 @@ class SourceSettings(Section):
     type: str
     attenuation: Reference = None
     crs: str | None = None
+    columns: Columns = None
+    magnitude_type: str = "Ms"
+    convert: Any = Field({})
     magnitude_step: Number = Field(0.1, ge=0.001, le=2)
     depth: Annotated[list[Annotated[Number, Field(ge=0, le=700)]], BeforeValidator(listed)] = Field(
         [10.0], min_length=1
     )
+
+    def scale(self, place: str) -> MagnitudeScale:
+        return MagnitudeScale(scale_name(self.magnitude_type), Conversions.of(self.convert, f"{place}.convert"))
 
     @abstractmethod
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> Sequence[Belt]:

@@ -39,7 +39,7 @@ def test_a_fault_is_named_with_its_place_and_mend(job, message):
 
 
 def test_all_faults_are_reported_at_once():
-    job = make_job([zone(azimuth="NE")], [belt(b=-1)], [(500, 0)], {"years": 0, "levels": {"PGV": [2, 1]}})
+    job = make_job([zone(azimuth="steep")], [belt(b=-1)], [(500, 0)], {"years": 0, "levels": {"PGV": [2, 1]}})
     assert len(faults(job).splitlines()) == 6
 
 

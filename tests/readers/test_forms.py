@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import dhazard
+from dhazard.readers.columns import Column, Vocabulary
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import LIMITS
 from dhazard.readers.tables import read_table
@@ -26,6 +27,7 @@ ZONES = [
     zone("007", box(111, 35, 111.5, 36), belt="河北平原", mmax=6.5),
 ]
 FIELDS = ["id", "belt", "mmax", "azimuth", "azimuth2", "weight2"]
+BELTS_BY_NAME = Vocabulary("Test", (Column("name", "", "名称"), Column("rate", "", "年平均发生率")), "name rate")
 GAUSS_KRUEGER = "EPSG:4546"
 
 
@@ -185,8 +187,9 @@ def test_a_job_from_notepad(example, encoding):
     assert list(dhazard.rates(example)) == expected and dhazard.load_job(example).title.startswith("华北，")
 
 
-def test_sites_beyond_every_source_are_refused_with_the_likely_cause():
-    assert "their signs" in faults(make_job(sites=[(-110, 35)]))
+def test_sites_beyond_every_source_have_no_hazard_unless_lon_and_lat_are_plainly_swapped():
+    with pytest.warns(dhazard.HazardWarning, match="their signs"):
+        assert not curves(make_job(sites=[(-110, 35)])).any()
     assert "would not be with lon and lat swapped" in faults(
         make_job([zone("Z", box(80, 40, 81, 41))], sites=[(40.5, 80.5)])
     )
@@ -206,7 +209,7 @@ def test_any_table_reads_back(tmp_path_factory, rows, delimiter, encoding):
     with (path := tmp_path_factory.mktemp("table") / "table.csv").open("w", encoding=encoding, newline="") as stream:
         csv.writer(stream, delimiter=delimiter).writerows([("名称", "年平均发生率"), *rows])
     inputs = Inputs()
-    table = read_table(inputs.open(path, "table"), inputs.findings, ["name", "rate"])
+    table = read_table(inputs.open(path, "table"), inputs.findings, BELTS_BY_NAME)
     assert list(zip(table.texts("name"), table.numbers("rate"), strict=True)) == rows
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from dhazard import InputError
+from dhazard.job.sites import SITES
 from dhazard.readers.documents import Inputs
 from dhazard.readers.tables import read_table
 
@@ -10,7 +11,7 @@ CLEAN = "name,lon,lat\n唐山,118.2,39.6\n007,-1.5,2\n"
 def read(tmp_path, content):
     (tmp_path / "sites.csv").write_bytes(content.encode() if isinstance(content, str) else content)
     inputs = Inputs(tmp_path)
-    table = read_table(inputs.open("sites.csv", "sites"), inputs.findings, ["lon", "lat"])
+    table = read_table(inputs.open("sites.csv", "sites"), inputs.findings, SITES)
     columns = [table.texts("name"), *(values.tolist() for values in table.positions())]
     inputs.findings.raise_faults()
     return columns
@@ -27,6 +28,9 @@ def read(tmp_path, content):
         CLEAN.replace("118.2", "１１８．２").replace("-", "−"),
         CLEAN.replace("name,lon,lat", "Name, Longitude (°E) ,LAT"),
         CLEAN.replace("name,lon,lat", "名称,经度（度）,纬度"),
+        CLEAN + "合计,116.7,41.6\n",
+        CLEAN + "注：坐标为 CGCS2000。\n",
+        CLEAN.replace("name,lon,lat", "name,position,\n,lon,lat"),
         "Sites of 2024\n\n" + CLEAN + ",,\n\n",
     ],
 )
@@ -47,8 +51,7 @@ def test_windows_1252_is_not_taken_for_chinese(tmp_path):
         (CLEAN.replace("118.2", "118,2"), "decimal comma"),
         (CLEAN.replace("118.2", "1_18"), "line 2: lon is '1_18'"),
         (CLEAN.replace("007", '"007'), "quotation marks"),
-        (CLEAN.replace("lat", "y"), "the header lacks lat"),
-        (CLEAN + "合计,116.7,41.6\n", "row of totals"),
+        (CLEAN.replace("lat", "north"), "the header lacks lat"),
         (CLEAN.encode() + b"\xff,1,2\n", "line 4: a byte here is not utf-8"),
         (CLEAN.replace("name", "longitude"), "two columns mean 'lon'"),
     ],

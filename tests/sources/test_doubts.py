@@ -15,8 +15,8 @@ RUPTURE = {"magnitude": 7.3, "moment_rate": 1.31e17, "last": 1920}
 OVERDUE_ON_A_BRANCH = fault_job([fault()], forecast={"start": 5000, "ruptures": {"F": RUPTURE}}) | {
     "logic_tree": {"rate": {"vary": "rate", "values": [1, 2]}}
 }
-SHORT_OF_THE_BELT = make_job(
-    [zone("A", mmax=7.8), zone("B", box(111, 35, 112, 36), mmax=8.5)],
+ALONE_IN_THE_BELT = make_job(
+    [zone("A", mmax=8.5), zone("B", box(111, 35, 112, 36), mmax=7.5)],
     [belt(rate=5, mmax=8.5)],
     recurrence={"start": 2000, "zones": {"A": {"interval": 3000, "last": 1950}}},
 )
@@ -25,9 +25,9 @@ SHORT_OF_THE_BELT = make_job(
 @pytest.mark.parametrize(
     ("job", "message"),
     [
-        (model(evidence={"classes": {"6.1-6.5": ["area"], "6.6-7": ["area"]}}), "6.1-6.5 and 6.6-7 are shared by area"),
+        (model(evidence={"classes": {"6-6.5": ["area"], "6.7-7": ["area"]}}), "6-6.5 and 6.7-7 are shared by area"),
         (model(evidence={"factors": FACTORS | {"area": [1, 2, 3]}, "classes": {"6-7": ["area"]}}), "polygon's own"),
-        (SHORT_OF_THE_BELT, "not the rule's 0.000345"),
+        (ALONE_IN_THE_BELT, "keeps only 0.000345 of"),
         (OVERDUE_ON_A_BRANCH, "on some branches the model's longest interval has passed"),
         (fault_job([fault(slip_rate=1, mmax=8.2)]), "from its area"),
         (smoothed(events([(110, 35)] * 2)), "1 events repeat another"),

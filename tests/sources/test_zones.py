@@ -76,7 +76,7 @@ def test_one_self_crossing_polygon_among_a_hundred_is_named():
         (two_zones({"zone": ["big"], "4-6": [1]}), "zone 'small' is missing"),
         (two_zones({"zone": ["big", "smal"], "4-6": [1, 0]}), "Did you mean 'small'"),
         (two_zones({"zone": ["big", "small"], "4-6": [1, 0], "5-7": [1, 0]}), "overlap"),
-        (two_zones({"zone": ["big", "small"], "4-6": [1, 0], ">6": [1, 0]}), "'>6' is not a magnitude class"),
+        (two_zones({"zone": ["big", "small"], "4-6": [1, 0], "6+7": [1, 0]}), "'6+7' is not a magnitude class"),
         (two_zones({"zone": ["big", "small"], "6-7": [0, 1]}), "no zone that reaches magnitude 6.5 has a share"),
         (make_job(belts=[belt(mmax=7.5)]), "no zone of belt 'B' can take magnitudes 7 to 7.5"),
         (make_job(belts=[belt(), belt("C")]), "no zone of belt 'C'"),
@@ -100,7 +100,7 @@ def test_faulty_sources_are_refused(job, message):
     [
         (two_zones(small_mmax=7.5), "above that of belt"),
         (two_zones({"zone": ["big", "small"], "6.5-7": [0.5, 0.5]}), "has a share, but its mmax is 6.3"),
-        (two_zones({"zone": ["big", "small"], "4-6": [1, 0], "6.1-7": [1, 0]}), "are shared by area"),
+        (two_zones({"zone": ["big", "small"], "4-6": [1, 0], "6.2-7": [1, 0]}), "are shared by area"),
         (make_job([zone(azimut2=90)]), "'azimut2' is ignored"),
     ],
 )

@@ -1,5 +1,6 @@
 """Faults as belts: each is one, so that a logic tree can single it out."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,27 +12,35 @@ from dhazard.findings import InputError
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.sources.faults.forecasting import MEMORYLESS, Forecast
 from dhazard.sources.faults.moment import Crust, Magnitudes
-from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
+from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
 
 DISTRIBUTIONS = ("characteristic", "exponential", "youngs-coppersmith")
 
 
 @dataclass(frozen=True, eq=False)
-class _Fault:
+class Fault(ABC):
     name: str
+    """Its id."""
+    title: str
+    """Its name, if it has one beside the id."""
     surface: FaultSurface
     relation: Relation
+    scale: MagnitudeScale
+
+    @abstractmethod
+    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity: ...
 
     def _seismicity(self, edges: Floats, rates: Floats, at_least: Floats | None = None) -> Seismicity:
         none = np.zeros(1)
         return Seismicity(
             [self.name], self.surface, np.array([self.surface.area]), edges, rates, np.ones((1, rates.size)),
             np.zeros((1, 2)), none, none > 0, self.relation, (0.0,), at_least,
+            names={self.name: self.title} if self.title else {}, scale=self.scale,
         )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
-class SteadyFault(_Fault):
+class SteadyFault(Fault):
     """A Poisson source, whose rates release its moment; or sum to `rate`, if that is given."""
 
     distribution: str
@@ -68,7 +77,7 @@ class SteadyFault(_Fault):
 
 
 @dataclass(frozen=True, eq=False)
-class ForecastRupture(_Fault):
+class ForecastRupture(Fault):
     forecast: Callable[[Variation], dict[str, Forecast]]
     switches = ("renewal",)
 

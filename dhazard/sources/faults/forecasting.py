@@ -87,7 +87,7 @@ def forecast_ruptures(
         if rupture.last is None and own_model != "poisson":
             raise InputError(f"{place}.last: this key is missing. The model '{own_model}' needs the last event's year.")
         elapsed = math.nan if rupture.last is None else settings.start - rupture.last
-        mean = rupture.magnitudes.mean_moment(settings) / rupture.moment_rate
+        mean = rupture.mean_interval(own_model, settings)
         intervals, details = _intervals(own_model, rupture, mean, settings, place)
         first = chance_within(intervals, np.nan_to_num(elapsed), times)
         if own_model == "segment-bpt":
@@ -97,11 +97,11 @@ def forecast_ruptures(
         window = renewal.follow_window(first, reset * (own_model not in (*MEMORYLESS, "segment-bpt")), intervals, years)
         firsts[name] = window.first
         edges, parts = _magnitudes(own_model, rupture, settings, elapsed + times, window.unreset, step)
-        details |= _details(rupture, elapsed + years, settings)
+        details |= _details(rupture, own_model, elapsed + years, settings)
         probability, second = np.r_[window.at_least, 0][:2].tolist()
         forecasts[name] = Forecast(
-            own_model, probability, second, rupture.magnitude, rupture.moment_rate, mean, elapsed, years,
-            edges, probability * parts, details, window.at_least, intervals, rupture,
+            own_model, probability, second, rupture.magnitude, rupture.released(own_model, settings), mean, elapsed,
+            years, edges, probability * parts, details, window.at_least, intervals, rupture,
         )  # fmt: skip
     return {name: forecasts[name] for name in ruptures}
 
@@ -135,6 +135,12 @@ def _intervals(
     sigma = math.sqrt(math.log1p(own.aperiodicity**2))
     match model:
         case "characteristic-slip":
+            if rupture.palaeo and not rupture.palaeo.fits_slip:
+                raise InputError(
+                    f"{place}: hardly any history keeps every event above M "
+                    f"{rupture.magnitude - (own.half_width or 0.5):g}. "
+                    "Check the dates, widen half_width, or choose another model."
+                )
             # Equations 3 to 6: an event releases all moment since the last, so ln T is linear in its magnitude.
             median, per_magnitude = float(crust.moment(rupture.magnitude)) / rupture.moment_rate, 1.5 * math.log(10)
             sigma, cut = per_magnitude * own.sigma, per_magnitude * own.half_width * (own.sigma > 0)
@@ -162,15 +168,13 @@ def _from_segments(
     gains, weights = [], []
     for segment in rupture.segments:
         through = [each for each in ruptures.values() if segment in each.segments]
-        rate = sum(each.moment_rate / each.magnitudes.mean_moment(settings) for each in through)
+        rate = sum(1 / each.mean_interval("segment-bpt", settings) for each in through)
         elapsed = settings.start - max(each.last for each in through if each.last is not None)
         gains.append(
             chance_within(renewal.brownian_passage_time(1 / rate, rupture.settings.aperiodicity), elapsed, times) / rate
         )
         weights.append(_segment_weight(segment, through, settings))
-    return np.minimum(
-        np.average(gains, axis=0, weights=weights) * rupture.moment_rate / rupture.magnitudes.mean_moment(settings), 1
-    )
+    return np.minimum(np.average(gains, axis=0, weights=weights) / rupture.mean_interval("segment-bpt", settings), 1)
 
 
 def _segment_weight(segment: str, through: list[Rupture], settings: ForecastSettings) -> float:
@@ -178,7 +182,7 @@ def _segment_weight(segment: str, through: list[Rupture], settings: ForecastSett
     described = settings.segments.get(segment)
     if described and described.slip_rate:
         return settings.moment_rate(described.length * described.width, described.slip_rate)
-    return sum(each.moment_rate / len(each.segments) for each in through)
+    return sum(each.released("segment-bpt", settings) / len(each.segments) for each in through)
 
 
 def _magnitudes(
@@ -198,9 +202,9 @@ def _magnitudes(
     return edges, np.diff(np.r_[0, by_edge, chance[-1]]) / chance[-1]
 
 
-def _details(rupture: Rupture, elapsed_at_end: float, crust: Crust) -> dict[str, float]:
+def _details(rupture: Rupture, model: str, elapsed_at_end: float, crust: Crust) -> dict[str, float]:
     details = {}
-    if not math.isnan(moment := rupture.moment_rate * elapsed_at_end):
+    if not math.isnan(moment := rupture.released(model, crust) * elapsed_at_end):
         details = {"moment_at_end": moment, "magnitude_at_end": float(crust.magnitude(moment))}
     if rupture.palaeo:
         details |= {

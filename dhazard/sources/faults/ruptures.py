@@ -12,8 +12,11 @@ from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.tables import read_table
 from dhazard.sources.faults.forecast_file import ForecastSettings, RuptureSettings
-from dhazard.sources.faults.moment import Magnitudes
-from dhazard.sources.faults.palaeo import PalaeoFit, fit_moment_rate
+from dhazard.sources.faults.moment import Crust, Magnitudes
+from dhazard.sources.faults.palaeo import PALAEO, PalaeoFit, dated_intervals, fit_moment_rate
+
+_NEVER_RESET = ("poisson", "slip-predictable", "segment-bpt")
+"""Models whose interval is one over the long-run rate, whatever larger ruptures do."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,19 @@ class Rupture:
     palaeo: PalaeoFit | None = None
     release_ratios: tuple[float, float, float] | None = None
     """As the paper's text describes it, with its standard deviation; and with smaller ruptures drawing all cycle."""
+    dated: tuple[float, float] = (1, 1)
+    """The two `dated_intervals`, each over the mean moment's time at `moment_rate`. So a branch scales them too."""
+
+    def mean_interval(self, model: str, crust: Crust) -> float:
+        """Years. Under the characteristic-slip model, dated intervals fix the median, and the mean is longer."""
+        by_moment = self.magnitudes.mean_moment(crust) / self.moment_rate
+        return by_moment * (1 if model == "characteristic-slip" else self.dated[model in _NEVER_RESET])
+
+    def released(self, model: str, crust: Crust) -> float:
+        """N m a year. Where magnitude is independent of time, it is the mean moment in each mean interval."""
+        if model.endswith("predictable") or model == "characteristic-slip" or not self.palaeo:
+            return self.moment_rate
+        return self.magnitudes.mean_moment(crust) / self.mean_interval(model, crust)
 
     @property
     def magnitudes(self) -> Magnitudes:
@@ -47,7 +63,8 @@ def resolve_ruptures(settings: ForecastSettings, inputs: Inputs, file: str) -> d
         raise InputError
     for name, own in resolver.segments.items():
         ratios = [
-            sum(each.moment_rate for each in resolver.done.values() if each.segments <= area) / resolver.geodetic(area)
+            sum(resolver.released(each) for each in resolver.done.values() if each.segments <= area)
+            / resolver.geodetic(area)
             for area in (
                 own,
                 *(own | other for other in resolver.segments.values() if own & other and not own <= other),
@@ -82,9 +99,7 @@ class _Resolver:
         """Each event's rupture, and its age in each draw, from oldest to youngest. A `last` is an exact event."""
         settings, events = self.settings, []
         if settings.palaeo is not None:
-            table = read_table(
-                inputs.open(settings.palaeo, f"{self.file}, palaeo"), inputs.findings, ["rupture", "age", "error"]
-            )
+            table = read_table(inputs.open(settings.palaeo, f"{self.file}, palaeo"), inputs.findings, PALAEO)
             events = list(
                 zip(table.texts("rupture"), table.numbers("age", -200, 1e6), table.numbers("error", 0), strict=True)
             )
@@ -105,6 +120,9 @@ class _Resolver:
         middle, error = np.reshape([event[1:] for event in events], (-1, 2)).T
         draws = np.random.PCG64(settings.seed).random_raw((settings.draws, len(events))) / 2.0**63 - 1
         return [event[0] for event in events], middle + error * draws
+
+    def released(self, rupture: Rupture) -> float:
+        return rupture.released(rupture.settings.model, self.settings)
 
     def area(self, segments: frozenset[str] | set[str]) -> float:
         """NaN unless all are described."""
@@ -151,9 +169,13 @@ class _Resolver:
             fit = fit_moment_rate(
                 self.ages[:, events], is_own, magnitude, magnitude - (own.half_width or 0.5), settings, place
             )
-            rupture = replace(rupture, moment_rate=fit.moment_rate, palaeo=fit)
+            by_moment = rupture.magnitudes.mean_moment(settings) / fit.moment_rate
+            since_reset, for_each = dated_intervals(self.ages[:, events].mean(axis=0), is_own)
+            rupture = replace(
+                rupture, moment_rate=fit.moment_rate, palaeo=fit, dated=(since_reset / by_moment, for_each / by_moment)
+            )
         else:
-            left = settings.release_ratio * self.geodetic(segments) - sum(each.moment_rate for each in smaller)
+            left = settings.release_ratio * self.geodetic(segments) - sum(map(self.released, smaller))
             if not left > 0:
                 raise InputError(
                     f"{place}: no moment rate is given or left for it. Give moment_rate, interval, palaeo-earthquakes, "

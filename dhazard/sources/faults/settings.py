@@ -1,143 +1,184 @@
-"""A source of `type = "faults"`: its keys, and its file of traces."""
+"""A source of `type = "faults"`: its keys, and how its faults and its forecast become belts."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import shapely
-from pydantic import Field
-from shapely.geometry.base import BaseGeometry
+from pydantic import BeforeValidator, Field
 
-from dhazard.arrays import Floats
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.relations import Relation
-from dhazard.findings import InputError, suggestion
+from dhazard.findings import Findings, InputError, suggestion
 from dhazard.kernels.fault_surface import FaultSurface, joined, surface_below
 from dhazard.readers.documents import Inputs
-from dhazard.readers.settings import Number, Reference
-from dhazard.readers.shapes import read_shapes
-from dhazard.readers.tables import Table
-from dhazard.sources.faults.belts import DISTRIBUTIONS, ForecastRupture, SteadyFault
+from dhazard.readers.settings import Number, Reference, listed
+from dhazard.sources.faults.belts import DISTRIBUTIONS, Fault, ForecastRupture, SteadyFault
+from dhazard.sources.faults.database import FaultDatabase, read_database
 from dhazard.sources.faults.forecasting import Forecast, forecast_ruptures, is_overdue, load_forecast, warn_of_limits
 from dhazard.sources.faults.moment import Crust
-from dhazard.sources.seismicity import UNCHANGED, Belt, SourceSettings, Variation
+from dhazard.sources.faults.slip import STYLES, VERTICAL, style_of
+from dhazard.sources.seismicity import UNCHANGED, Belt, MagnitudeScale, SourceSettings, Variation
 
-_PROPERTIES = (
-    "id", "dip", "dip_direction", "rake", "upper_depth", "lower_depth", "floating", "slip_rate", "rate",
-    "distribution", "magnitude", "sigma", "half_width", "b", "mmin", "mmax",
-)  # fmt: skip
+_STANDARD = {"upper_depth": 0, "floating": 0, "distribution": 0, "sigma": 0, "half_width": 0.5, "mmin": 5}
+"""Where neither the file nor the job's defaults say."""
+_NO_LINE = "the trace is not a line with a length. Draw it as one."
+_LONG = 100
+"""Km of rupture, from which a point at its middle stands badly for it."""
 
 
 class FaultSettings(SourceSettings, Crust):
     faults: Reference
     forecast: Reference = None
-    defaults: dict[str, bool | float | str] = Field({})
+    magnitude_type: str = "Mw"
+    defaults: dict[str, bool | float | str | dict[str, bool | float | str]] = Field({})
+    exclude: dict[str, Annotated[list[Any], BeforeValidator(listed)]] = Field({})
+    skip_unusable: bool = False
+    max_magnitude: Number | None = Field(None, ge=4, le=10)
     rupture_area: tuple[Annotated[Number, Field(gt=0, le=2)], Number] = (1, -4)
     aspect_ratio: Number = Field(2, gt=0)
 
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
-        faults_before = len(inputs.findings.faults)
         if self.attenuation is None:
             raise InputError(f"{place}.attenuation: this key is missing. Name a relation.")
-        relation = load_relation(self.attenuation, inputs, f"{place}.attenuation")
-        table, traces = read_shapes(
-            inputs.open(self.faults, f"{place}.faults"), inputs.findings, lines=True, system=self.crs
-        )
-        table.warn_of_misspelling(_PROPERTIES)
-        for key, value in self.defaults.items():
-            if key not in _PROPERTIES[1:]:
-                raise InputError(f"{place}.defaults.{key}: unknown key. {suggestion(key, _PROPERTIES[1:])}")
-            table.fill_blanks(key, str(value))
-        names, surfaces = table.identifiers("id"), self._surfaces(table, traces)
-        if len(inputs.findings.faults) > faults_before:
-            return []
-        belts: list[Belt] = []
-        taken: set[str] = set()
-        if self.forecast is not None:
-            belts, taken = self._forecast_ruptures(
-                dict(zip(names, surfaces, strict=True)), relation, years, inputs, place
+        relation, scale = load_relation(self.attenuation, inputs, f"{place}.attenuation"), self.scale(place)
+        document, findings = inputs.open(self.faults, f"{place}.faults"), inputs.findings
+        database = read_database(document, findings, self.defaults, self.exclude, self.skip_unusable, self.crs, place)
+        ruptures: list[ForecastRupture] = []
+        taken: set[int] = set()
+        try:
+            if self.forecast is not None:
+                ruptures, taken = self._forecast_ruptures(database, relation, scale, years, inputs, place)
+            rows = (row for row in range(database.table.size) if row not in taken)
+            steady = {row: fault for row in rows if (fault := self._steady_fault(database, row, relation, scale))}
+        finally:
+            database.problems.report()
+        if self.skip_unusable and not (ruptures or steady or findings.faults):
+            raise InputError(
+                f"{document.name}: every fault is skipped. Give a slip_rate under defaults, or map its column."
             )
-        steady = self._steady_faults(
-            table, names, surfaces, relation, [row for row, each in enumerate(names) if each not in taken]
+        for twice in {belt.name for belt in ruptures} & {belt.name for belt in steady.values()}:
+            findings.fault(place, f"'{twice}' names both a rupture and a fault outside it. Rename one.")
+        self._warn_of_doubtful(database, steady)
+        _warn_of_long_ruptures([*ruptures, *steady.values()], place, findings)
+        return [*ruptures, *steady.values()]
+
+    def _surface(self, database: FaultDatabase, row: int) -> FaultSurface | None:
+        """None if the fault has a problem, which is then on record."""
+        trace, own, problems = database.traces[row], _values_of(database, row), database.problems
+        for key in (missing := [key for key in ("dip", "lower_depth") if np.isnan(own[key])] * bool(trace)):
+            problems.error(row, f"have no {key}", f"{key} is missing. Give it, here or under the source's defaults.")
+        if missing or not trace:
+            return None
+        if trace.area or trace.length < 1e-7:
+            problems.unusable(row, "have no usable trace", _NO_LINE)
+            return None
+        if own["lower_depth"] <= own["upper_depth"]:
+            message = "lower_depth is not below upper_depth. Give both in km, positive down."
+            problems.unusable(row, "have no width", message)
+            return None
+        return surface_below(
+            [shapely.get_coordinates(part) for part in shapely.get_parts(trace)],
+            own["dip"],
+            own["dip_direction"],
+            own["upper_depth"],
+            own["lower_depth"],
+            STYLES[int(style_of(np.array(own["rake"])))] == "reverse",
+            (*self.rupture_area, self.aspect_ratio) if own["floating"] else None,
         )
-        for twice in {belt.name for belt in belts} & {belt.name for belt in steady}:
-            inputs.findings.fault(place, f"'{twice}' names both a rupture and a fault outside it. Rename one.")
-        return [*belts, *steady]
 
-    def _surfaces(self, table: Table, traces: Sequence[BaseGeometry]) -> list[FaultSurface]:
-        dip, direction = table.numbers("dip", 1, 90), table.numbers("dip_direction", -360, 360, default=np.nan)
-        top, bottom = table.numbers("upper_depth", 0, 200, default=0), table.numbers("lower_depth", 0, 300)
-        rake = table.numbers("rake", -180, 360, default=0)
-        floating = [
-            cell in ("true", "1") for cell in table.choices("floating", ("true", "false", "1", "0"), default="false")
-        ]
-        surfaces = []
-        for row, trace in enumerate(traces):
-            if trace.area or (trace and not trace.length):
-                table.fault(row, "the trace is not a line with a length. Draw it as one.")
-            elif bottom[row] <= top[row]:
-                table.fault(row, "lower_depth is not below upper_depth. Give both in km, positive down.")
-            elif trace:
-                lines = [shapely.get_coordinates(part) for part in shapely.get_parts(trace)]
-                scaling = (*self.rupture_area, self.aspect_ratio) if floating[row] else None
-                surfaces.append(
-                    surface_below(
-                        lines, dip[row], direction[row], top[row], bottom[row], 45 <= rake[row] <= 135, scaling
-                    )
-                )
-        return surfaces
+    def _steady_fault(
+        self, database: FaultDatabase, row: int, relation: Relation, scale: MagnitudeScale
+    ) -> SteadyFault | None:
+        own, problems = _values_of(database, row), database.problems
+        if database.traces[row].area:
+            problems.unusable(row, "have no usable trace", _NO_LINE)
+            return None
+        kind, has_slip, has_rate = DISTRIBUTIONS[int(own["distribution"])], own["slip_rate"] >= 0, own["rate"] >= 0
+        if not (has_slip or has_rate) or (self.skip_unusable and np.nansum([own["slip_rate"], own["rate"]]) == 0):
+            message = "it has no slip rate above 0. A fault outside the forecast needs either slip_rate or rate."
+            problems.unusable(row, "have no slip rate", message)
+            return None
+        if (surface := self._surface(database, row)) is None:
+            return None
+        above_middle = {"characteristic": own["half_width"], "exponential": 0, "youngs-coppersmith": 0.25}[kind]
+        is_single = kind == "characteristic" and not (own["sigma"] and own["half_width"])
+        by_area = min(
+            self.magnitude_of_area(surface.area), (self.max_magnitude or np.inf) - above_middle * (not is_single)
+        )
+        middle = float(np.nan_to_num(own["magnitude"], nan=by_area))
+        fault = SteadyFault(
+            database.ids[row], database.names[row], surface, relation, scale, kind, middle, own["sigma"], own["b"],
+            own["mmin"], float(np.nan_to_num(own["mmax"], nan=middle + above_middle)), middle - own["half_width"],
+            self.moment_rate(surface.area, own["slip_rate"]), own["rate"], self.magnitude_step, self,
+        )  # fmt: skip
+        if has_slip and has_rate:
+            problems.error(row, "have two rates", "a fault needs either slip_rate or rate. Give just one.")
+        elif kind != "characteristic" and np.isnan(own["b"]):
+            problems.error(row, "have no b", f"b is missing. The distribution '{kind}' needs it.")
+        elif is_single and middle > own["mmax"]:
+            message = f"its only magnitude, {middle:.3g}, is above mmax. Give a magnitude up to mmax."
+            problems.error(row, "have a magnitude above mmax", message)
+        else:
+            try:
+                fault.seismicity()
+                return fault
+            except InputError as error:
+                problems.unusable(row, "are too small", str(error))
+        return None
 
-    def _steady_faults(
-        self, table: Table, names: list[str], surfaces: list[FaultSurface], relation: Relation, rows: list[int]
-    ) -> list[SteadyFault]:
-        def column(name: str, low: float, high: float, default: float = np.nan) -> Floats:
-            return table.numbers(name, low, high, default=default)
-
-        slip, rate = table.numbers("slip_rate", 0, 200, default=np.nan, mend="Give mm a year."), column("rate", 0, 1000)
-        magnitude, mmin, mmax = column("magnitude", 4, 9.8), column("mmin", 0, 10, 5), column("mmax", 4, 10)
-        sigma, half_width, b = column("sigma", 0, 1, 0), column("half_width", 0, 10, 0.5), column("b", 0.01, 3)
-        kinds, faults = table.choices("distribution", DISTRIBUTIONS, default="characteristic"), []
-        for row in rows:
-            middle = np.nan_to_num(magnitude[row], nan=self.magnitude_of_area(surfaces[row].area))
-            top = np.nan_to_num(
-                mmax[row],
-                nan=middle + dict(zip(DISTRIBUTIONS, (half_width[row], 0, 0.25), strict=True)).get(kinds[row], 0),
-            )
-            is_single = kinds[row] == "characteristic" and not (sigma[row] and half_width[row])
-            if np.isnan(slip[row]) == np.isnan(rate[row]):
-                table.fault(row, "a fault outside the forecast needs either slip_rate or rate. Give just one.")
-            elif kinds[row] != "characteristic" and np.isnan(b[row]):
-                table.fault(row, f"b is missing. The distribution '{kinds[row]}' needs it.")
-            elif is_single and middle > mmax[row]:
-                table.fault(row, f"its only magnitude, {middle:.3g}, is above mmax. Give a magnitude up to mmax.")
-            elif kinds[row] in DISTRIBUTIONS and not np.isnan([sigma[row], half_width[row], mmin[row]]).any():
-                if is_single and np.isnan(magnitude[row]) and middle < mmax[row]:
-                    table.warn(row, f"its only magnitude is {middle:.3g}, from its area. For mmax, give magnitude.")
-                fault = SteadyFault(
-                    names[row], surfaces[row], relation, kinds[row], middle, sigma[row], b[row], mmin[row], top,
-                    middle - half_width[row], self.moment_rate(surfaces[row].area, slip[row]), rate[row],
-                    self.magnitude_step, self,
-                )  # fmt: skip
-                try:
-                    fault.seismicity()
-                    faults.append(fault)
-                except InputError as error:
-                    table.fault(row, str(error))
-        return faults
+    def _warn_of_doubtful(self, database: FaultDatabase, faults: dict[int, SteadyFault]) -> None:
+        found: dict[str, list[int]] = {}
+        for row, fault in faults.items():
+            given, edges = {key: values[row] for key, values in database.values.items()}, fault.seismicity().edges
+            by_area, surface = np.isnan(given["magnitude"]), fault.surface
+            along = surface.ends[-1, 1] - surface.ends[0, 0]
+            strike = np.degrees(np.arctan2(np.cross(surface.ends[0, 0], along)[2], along[2]))
+            doubts = {
+                "the only magnitude comes from its area, and is below mmax. To reach mmax, give magnitude.": (
+                    by_area and edges.size == 2 and fault.magnitude < given["mmax"]
+                ),
+                "the magnitude comes from its area, and is above 8.5. To limit it, give the source a max_magnitude.": (
+                    by_area and np.isnan(given["mmax"]) and self.max_magnitude is None and edges[-1] > 8.5
+                ),
+                "every earthquake breaks the whole fault, though some need under a fifth of it. Set floating = true, "
+                "or false if that is meant.": (
+                    np.isnan(given["floating"]) and 5 * 10 ** np.polyval(self.rupture_area, edges[0]) < surface.area
+                ),
+                "the dip direction is within 10 degrees of the strike, so it may pick the wrong side. Check it.": (
+                    given["dip"] < VERTICAL and abs(np.sin(np.radians(given["dip_direction"] - strike))) < 0.174
+                ),
+            }
+            for message in (message for message, holds in doubts.items() if holds):
+                found.setdefault(message, []).append(row)
+        for message, rows in found.items():
+            database.table.warn(rows[0], f"here and for {len(rows) - 1:,} other faults, " * (len(rows) > 1) + message)
 
     def _forecast_ruptures(
-        self, surfaces: dict[str, FaultSurface], relation: Relation, years: float, inputs: Inputs, place: str
-    ) -> tuple[list[Belt], set[str]]:
-        """The belts, and the traces that they use."""
+        self,
+        database: FaultDatabase,
+        relation: Relation,
+        scale: MagnitudeScale,
+        years: float,
+        inputs: Inputs,
+        place: str,
+    ) -> tuple[list[ForecastRupture], set[int]]:
+        """The belts, and the rows of the traces that they use. A segment is a fault's id, or its unique name."""
         settings, ruptures, file = load_forecast(self.forecast, inputs, f"{place}.forecast")
-        findings = inputs.findings
+        findings, uses = inputs.findings, Counter(database.names)
+        rows = {name: row for row, name in enumerate(database.names) if name and uses[name] == 1}
+        rows |= {name: row for row, name in enumerate(database.ids)}
         segments = set[str]().union(*(each.segments for each in ruptures.values()))
-        if unknown := sorted(segments - surfaces.keys()):
+        if unknown := sorted(segments - rows.keys()):
             raise InputError(
-                *(f"{file}: {place}.faults has no trace '{each}'. {suggestion(each, surfaces)}" for each in unknown)
+                *(f"{file}: {place}.faults has no trace '{each}'. {suggestion(each, rows)}" for each in unknown)
             )
+        surfaces = {name: surface for name in sorted(segments) if (surface := self._surface(database, rows[name]))}
+        if lacking := sorted(segments - surfaces.keys()):
+            raise InputError(f"{file}: the forecast needs the fault '{lacking[0]}', which cannot be used. Correct it.")
 
         @cache
         def forecast(variation: Variation) -> dict[str, Forecast]:
@@ -161,7 +202,38 @@ class FaultSettings(SourceSettings, Crust):
         inputs.findings.note(
             place, f"the chance of each rupture in the {years:g} years from {settings.start:g}: {chances}."
         )
-        whole = {
-            name: joined([surfaces[segment] for segment in sorted(each.segments)]) for name, each in ruptures.items()
-        }
-        return [ForecastRupture(name, surface, relation, forecast) for name, surface in whole.items()], segments
+        belts = []
+        for name, each in ruptures.items():
+            titles = dict.fromkeys(database.names[rows[segment]] for segment in sorted(each.segments))
+            surface = joined([surfaces[segment] for segment in sorted(each.segments)])
+            title = ", ".join(title for title in titles if title not in ("", name))
+            belts.append(ForecastRupture(name, title, surface, relation, scale, forecast))
+        return belts, {rows[segment] for segment in segments}
+
+
+def _values_of(database: FaultDatabase, row: int) -> dict[str, float]:
+    own = {key: float(values[row]) for key, values in database.values.items()}
+    return own | {key: value for key, value in _STANDARD.items() if np.isnan(own[key])}
+
+
+def _warn_of_long_ruptures(faults: Sequence[Fault], place: str, findings: Findings) -> None:
+    """A relation of epicentral distance sees a rupture as a point at its middle, which leaves the ends low."""
+    sizes = []
+    for fault in (fault for fault in faults if not fault.relation.uses_depth):
+        magnitudes = fault.seismicity().magnitudes[-1:]
+        sizes.append((float(fault.surface.rupture_sizes(magnitudes)[0, 0]), float(magnitudes[0]), fault))
+    if long := [each for each in sizes if each[0] > _LONG]:
+        length, magnitude, fault = max(long, key=lambda each: each[0])
+        relation = fault.scale.applied_to(fault.relation)
+        measure = next((each for each in relation.measures if each.name == "PGA"), relation.measures[0])
+        magnitude = min(
+            magnitude, relation.largest_magnitude(measure) - (relation.own_magnitude(magnitude) - magnitude)
+        )
+        middle, end = relation.predict(measure, magnitude, np.array([0, length / 2]), np.zeros(1), 0)[0][:, 0]
+        lower = f"{100 * np.exp(end - middle):.2g} % of" if measure.logarithmic else f"{middle - end:.1f} degrees below"
+        findings.warn(
+            place,
+            f"'{relation.name}' takes the distance to the middle of a rupture, so hazard is low near the ends of the "
+            f"{len(long):,} that are over {_LONG} km long. At the ends of '{fault.name}' ({length:.0f} km), the median "
+            f"{measure.name} is {lower} that at the middle. For sites there, also try a relation of rupture distance.",
+        )

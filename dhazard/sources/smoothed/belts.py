@@ -12,7 +12,7 @@ from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
 from dhazard.kernels.footprint import Footprint, build_footprint
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.kernels.sphere import spherical_areas
-from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
+from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
 
 _TWO_HALVES = np.array([[[-1, -1], [1, -1], [1, 1]], [[-1, -1], [1, 1], [-1, 1]]]) / 2
 
@@ -32,6 +32,7 @@ class GriddedBelt:
     azimuth: float | None
     relation: Relation
     depths: tuple[float, ...]
+    scale: MagnitudeScale
     _footprints: dict[object, tuple[Floats, Footprint, Floats]] = field(default_factory=dict)
     switches = ()
 
@@ -70,6 +71,7 @@ class GriddedBelt:
             self.relation,
             self.depths,
             is_one_source=True,
+            scale=self.scale,
         )
 
     def rate_grid(self) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +13,18 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.catalog import Catalog, decluster, estimate_completeness
 from dhazard.catalog.completeness import SLACK, Completeness
+from dhazard.catalog.depths import within_depths
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
-from dhazard.catalog.reading import load_catalog, warn_of_repeats
+from dhazard.catalog.reading import warn_of_repeats
 from dhazard.catalog.recurrence import fit_law
-from dhazard.catalog.scales import scale_name
+from dhazard.catalog.scales import UNSTATED
 from dhazard.findings import InputError
 from dhazard.kernels.epicentres import spread
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import check_limit
 from dhazard.readers.shapes import move_beside, read_shapes
+from dhazard.sources.seismicity import MagnitudeScale
 from dhazard.sources.smoothed import smoothers
 from dhazard.sources.smoothed.belts import GriddedBelt
 from dhazard.sources.smoothed.woo import regress_bandwidth, scatter_factor, woo_rates
@@ -30,15 +33,20 @@ if TYPE_CHECKING:
     from dhazard.sources.smoothed.settings import SmoothedSettings
 
 
-def smoothed_belt(settings: "SmoothedSettings", name: str, inputs: Inputs, place: str) -> GriddedBelt:
+def smoothed_belts(settings: "SmoothedSettings", name: str, inputs: Inputs, place: str) -> list[GriddedBelt]:
+    """One belt; or none, where the limits on depth leave no event."""
     model = _Model(settings, inputs, place)
     relation = load_relation(settings.attenuation, inputs, f"{place}.attenuation")
+    if not model.events:
+        return []
     by_bin = settings.kernel == "woo"
     law = GutenbergRichter(1 if by_bin else model.b(), 1, model.mmin, model.mmax)
     maps = model.woo_maps() if by_bin else model.one_map(law)
-    return GriddedBelt(
-        name, model.grid, law, settings.magnitude_step, maps, by_bin, settings.azimuth, relation, tuple(settings.depth)
-    )
+    belt = GriddedBelt(
+        name, model.grid, law, settings.magnitude_step, maps, by_bin, settings.azimuth, relation,
+        tuple(settings.depth), model.scale(),
+    )  # fmt: skip
+    return [belt]
 
 
 class _Model:
@@ -60,9 +68,22 @@ class _Model:
         )
         if grid.shape[1] * grid.step > 360 + SLACK or np.abs(grid.latitude).max() >= 90:
             raise InputError(f"{place}.grid: its cells overlap round the globe, or hold a pole. Shrink it.")
-        catalog = load_catalog(settings.catalog, inputs, f"{place}.catalog", settings.convert, settings.magnitude_type)
-        catalog = decluster(catalog, settings.decluster)
-        self.on_grid = catalog[grid.cell_of(catalog.longitude, catalog.latitude) >= 0]
+        listed = settings.read_events(settings.catalog, inputs, f"{place}.catalog")
+        catalog = within_depths(
+            listed, settings.min_depth, settings.max_depth, f"{place}.catalog", inputs.findings.note
+        )
+        catalog = decluster(catalog, settings.decluster) if catalog else catalog
+        self.events = self.on_grid = catalog[grid.cell_of(catalog.longitude, catalog.latitude) >= 0]
+        if (
+            not self.on_grid
+            and len(catalog) < len(listed)
+            and (count := (grid.cell_of(listed.longitude, listed.latitude) >= 0).sum())
+        ):
+            message = (
+                f"all {count:,} events on the grid are left out by their depth, so this source has no earthquakes."
+            )
+            inputs.findings.warn(place, f"{message} To count them, change min_depth or max_depth.")
+            return
         periods: Any = settings.completeness
         if periods == "stepp":
             periods = estimate_completeness(self.on_grid, settings.end)
@@ -77,11 +98,21 @@ class _Model:
         self.periods.warn_of_gaps(catalog, f"{place}.completeness", inputs.findings)
         if settings.decluster == "none":
             warn_of_repeats(self.events, f"{place}.catalog", inputs.findings)
-        scale, *others = set(catalog.magnitude_type.tolist())
-        if not others and scale in {"ML", "mb", "mB", "Md"} - {scale_name(settings.magnitude_type)}:
-            message = f"its magnitudes are {scale}, and are used as {settings.magnitude_type}. Give convert."
-            inputs.findings.warn(f"{place}.catalog", message)
+        self.periods = self.periods.for_events(self.events)
         self.note(f"{len(self.events):,} main shocks lie on the grid, within their periods.")
+
+    def scale(self) -> MagnitudeScale:
+        """That of the events, if they agree on one and the job states none."""
+        scale, (own, *others) = self.settings.scale(self.place), set(self.events.magnitude_type.tolist())
+        if not others and own not in (UNSTATED, scale.name):
+            if "magnitude_type" in self.settings.model_fields_set:
+                message = f"its magnitudes are {own}, and are used as {scale.name}. Give convert."
+                self.inputs.findings.warn(f"{self.place}.catalog", message)
+            else:
+                scale = replace(scale, name=own)
+        # A conversion that names no target leads to the source's own scale, and so to no relation's.
+        aimed = tuple(each for each in scale.conversions.own if each.target)
+        return replace(scale, conversions=replace(scale.conversions, own=aimed))
 
     def b(self) -> float:
         if self.settings.b is not None:
@@ -109,7 +140,9 @@ class _Model:
         return lambda edges: rates[None]
 
     def woo_maps(self) -> Callable[[Floats], Floats]:
-        settings, events = self.settings, self.events[self.events.magnitude + SLACK >= self.mmin]
+        settings, (events, weights) = self.settings, self.on_grid.unrounded()
+        counted = self.periods.holds(events) & (events.magnitude + SLACK >= self.mmin)
+        events, weights = events[counted], weights[counted]
         if self.mmin < self.periods.magnitudes[0] or not events:
             raise InputError(f"{self.place}.mmin: with no b-value, rates need complete events from mmin up. Change it.")
         if not (bandwidth := settings.bandwidth or regress_bandwidth(self.events)):
@@ -133,6 +166,7 @@ class _Model:
                 settings.magnitude_sigma,
                 settings.radius,
                 favours,
+                weights,
             )
 
         return maps

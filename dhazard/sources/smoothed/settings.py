@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from dhazard.catalog.declustering import Declustering
+from dhazard.catalog.reading import CatalogSettings
 from dhazard.findings import InputError
 from dhazard.readers.documents import Inputs
 from dhazard.readers.grids import GridSettings
 from dhazard.readers.settings import WEIGHT_TOLERANCE, Number, Reference, parse_section
 from dhazard.sources.seismicity import Belt, SourceSettings
-from dhazard.sources.smoothed.model import smoothed_belt
+from dhazard.sources.smoothed.model import smoothed_belts
 
 _Kilometres = Annotated[Number, Field(gt=0, le=3000)]
 _CIRCLES = {"distance", "withheld", "radius", "b", "weigh"}
@@ -27,12 +28,10 @@ _KEYS_OF_KERNEL = {
 _KERNEL_KEYS = set[str]().union(*_KEYS_OF_KERNEL.values())
 
 
-class SmoothedSettings(SourceSettings):
+class SmoothedSettings(SourceSettings, CatalogSettings):
     """Every key is optional here, as a blend may leave any of them to its models; `_check_keys` asks for the rest."""
 
     catalog: Reference = None
-    convert: dict[str, list[Number]] = Field({})
-    magnitude_type: str = "Ms"
     decluster: Declustering = "gardner-knopoff"
     completeness: list[list[Number]] | Literal["stepp"] | None = None
     end: Number | None = None
@@ -69,13 +68,16 @@ class SmoothedSettings(SourceSettings):
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
         if not self.models:
             self._check_keys(self.model_fields_set, place)
-            return [smoothed_belt(self, name, inputs, place)] if self.weight else []
+            return [*smoothed_belts(self, name, inputs, place)] if self.weight else []
         common = {key: getattr(self, key) for key in self.model_fields_set - {"models", "weight"}}
         models: dict[str, SmoothedSettings] = {}
         for label, own in self.models.items():
             with inputs.findings.collecting():
                 given = {"weight": 1 / len(self.models)} | common | own
                 model = parse_section(SmoothedSettings, given, "", f"{place}.models.{label}")
+                if "columns" in own:
+                    message = "give this for the whole source, or beside the file, as in { file = ..., columns = ... }."
+                    raise InputError(f"{place}.models.{label}.columns: {message}")
                 model._check_keys(set(own), f"{place}.models.{label}")
                 models[label] = model
         total = math.fsum(model.weight for model in models.values())
@@ -86,7 +88,7 @@ class SmoothedSettings(SourceSettings):
             with inputs.findings.collecting():
                 if model.weight and self.weight:
                     scaled = model.model_copy(update={"weight": model.weight / total * self.weight})
-                    belts.append(smoothed_belt(scaled, label, inputs, f"{place}.models.{label}"))
+                    belts += smoothed_belts(scaled, label, inputs, f"{place}.models.{label}")
         return belts
 
     def _check_keys(self, own: set[str], place: str) -> None:

@@ -65,8 +65,14 @@ def woo_rates(
     for index in np.flatnonzero(rates.any(axis=1)):
         middle, held = edges[index : index + 2].mean(), rates[index] > 0
         kernel = _kernel(grid, bandwidth[0] * math.exp(bandwidth[1] * middle), exponent, radius)
+        places, place = np.unique(events.longitude[held] + 1j * events.latitude[held], return_inverse=True)
         maps[index] = spread(
-            grid, kernel, events.longitude[held], events.latitude[held], rates[index, held], favours=favours
+            grid,
+            kernel,
+            places.real,
+            places.imag,
+            np.bincount(place, rates[index, held]).astype(float),
+            favours=favours,
         )
     return maps
 

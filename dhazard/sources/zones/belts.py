@@ -1,6 +1,6 @@
 """Seismic belts and their source zones, after Shi, Yan and Gao (1991)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
 from dhazard.kernels.footprint import Footprint
 from dhazard.sources.immunity import Immunity
-from dhazard.sources.seismicity import UNCHANGED, Seismicity, Variation
+from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
 from dhazard.sources.zones.recent import GREAT, apply_recurrence
 from dhazard.sources.zones.shares import ClassShares
 
@@ -39,6 +39,8 @@ class ZonedBelt:
     has_second: Booleans
     relation: Relation
     depths: tuple[float, ...]
+    names: Mapping[str, str]
+    scale: MagnitudeScale
 
     @property
     def switches(self) -> list[str]:
@@ -53,7 +55,7 @@ class ZonedBelt:
         edges = bin_edges(law.mmin, law.mmax, self.magnitude_step, cuts + [GREAT] * bool(np.nansum(self.great_rates)))
         rates = law.bin_rates(edges)
         shares = apply_recurrence(
-            classes.by_bin(edges, zone_mmax, self.areas), edges, rates, self.great_rates, zone_mmax
+            classes.by_bin(edges, zone_mmax, self.areas), edges, rates, self.great_rates, zone_mmax, classes.partial
         )
         return Seismicity(
             zones=self.zones,
@@ -67,6 +69,8 @@ class ZonedBelt:
             has_second=self.has_second,
             relation=self.relation,
             depths=self.depths,
+            names=self.names,
+            scale=self.scale,
         )
 
     def basis(self, zone: int, low: float) -> str:
@@ -75,4 +79,5 @@ class ZonedBelt:
             return f"recurrence rule: {self.great_rates[zone]:.4g} a year"
         held = [index for index, (first, last) in enumerate(self.class_shares.classes) if first <= low < last]
         reason = self.class_shares.reasons[zone, held[0]] if held else f"area: {self.areas[zone]:,.0f} km²"
-        return reason + "; of what the recurrence rule leaves" * bool(low >= GREAT and np.nansum(self.great_rates))
+        is_ruled = bool(low >= GREAT and np.nansum(self.great_rates)) and not self.class_shares.partial
+        return reason + "; of what the recurrence rule leaves" * is_ruled

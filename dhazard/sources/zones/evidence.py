@@ -11,12 +11,14 @@ from shapely.geometry.base import BaseGeometry
 from dhazard.arrays import Floats
 from dhazard.catalog import decluster
 from dhazard.catalog.declustering import Declustering
-from dhazard.catalog.reading import load_catalog
+from dhazard.catalog.reading import CatalogSettings
 from dhazard.findings import InputError, suggestion
-from dhazard.readers.columns import column_key
+from dhazard.readers.column_map import find_header
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section
-from dhazard.sources.zones.share_tables import parse_class, read_zone_table, zone_rows
+from dhazard.sources.zones.classes import close_gaps, parse_class
+from dhazard.sources.zones.files import ZoneTable
+from dhazard.sources.zones.share_tables import read_zone_table, zone_rows
 from dhazard.sources.zones.shares import ClassShares
 
 AREA = "area"
@@ -27,7 +29,7 @@ def _equal_weights(given: Any) -> Any:
     return dict.fromkeys(map(str, given), 1) if isinstance(given, list | tuple) else given
 
 
-class _Count(Section):
+class _Count(CatalogSettings):
     """A factor that is the number of a catalogue's events in each zone."""
 
     catalog: Reference
@@ -38,7 +40,7 @@ class _Count(Section):
     decluster: Declustering = "gardner-knopoff"
 
     def count(self, outlines: Sequence[BaseGeometry], inputs: Inputs, place: str) -> Floats:
-        events = decluster(load_catalog(self.catalog, inputs, f"{place}.catalog", {}, "Ms"), self.decluster)
+        events = decluster(self.events_for_rates(self.catalog, inputs, f"{place}.catalog"), self.decluster)
         sized = (events.magnitude >= self.mmin) & (events.magnitude <= self.mmax)
         events = events[sized & (events.year >= self.start) & (events.year < self.end)]
         return np.array([events.inside(outline).sum() if outline else 0 for outline in outlines], float)
@@ -51,29 +53,39 @@ class EvidenceSettings(Section):
         str, Annotated[dict[str, Annotated[Number, Field(gt=0)]], BeforeValidator(_equal_weights), Field(min_length=1)]
     ] = Field(min_length=1)
 
-    def load(self, zones: Sequence[str], outlines: Sequence[BaseGeometry], inputs: Inputs, place: str) -> "Evidence":
-        values = {name: count.count(outlines, inputs, f"{place}.counts.{name}") for name, count in self.counts.items()}
+    def load(self, zones: ZoneTable, inputs: Inputs, place: str) -> "Evidence":
+        values = {
+            name: count.count(zones.outlines, inputs, f"{place}.counts.{name}") for name, count in self.counts.items()
+        }
         wanted = {name for weights in self.classes.values() for name in weights} - {AREA, *values}
         known = [AREA, *values]
         if self.factors is not None:
             table = read_zone_table(inputs.open(self.factors, f"{place}.factors"), inputs.findings)
             rows = zone_rows(table, zones)
-            if AREA in table and any(AREA in weights for weights in self.classes.values()):
+            headers = table.use.headers
+            if find_header(AREA, headers) is not None and any(AREA in weights for weights in self.classes.values()):
                 message = f"the factor '{AREA}' is each polygon's own. To use this table's column, rename it."
                 inputs.findings.warn(table.name, message)
-            known += [header for key, header in table.headers.items() if key != "zone"]
-            for name in sorted(name for name in wanted if column_key(name) in table.columns):
-                values[name] = np.append(table.numbers(name, 0, default=math.nan), math.nan)[rows]
+            known += [headers[index] for index in table.unclaimed]
+            for name in sorted(wanted):
+                if (index := find_header(name, headers)) is not None:
+                    column = table.claim(index, "a factor")
+                    values[name] = np.append(table.numbers(column, 0, default=math.nan), math.nan)[rows]
         faults = [
             f"{place}.classes: there is no factor '{name}'. {suggestion(name, known)}"
             for name in sorted(wanted - values.keys())
         ]
-        classes = [parse_class(column_key(header)) for header in self.classes]
+        classes = [parse_class(header) for header in self.classes]
         if None in classes:
             faults.append(f'{place}.classes: a key is not a magnitude class. Write each as in "6.0-6.5", with quotes.')
         if faults:
             raise InputError(*faults)
-        return Evidence(np.array(classes), list(self.classes.values()), values, place)
+        return Evidence(
+            close_gaps(np.array(classes), f"{place}.classes", inputs.findings),
+            list(self.classes.values()),
+            values,
+            place,
+        )
 
 
 class Evidence:

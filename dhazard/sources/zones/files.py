@@ -1,20 +1,28 @@
 """Read and check the two files that every zoned source has: its belts and its zones."""
 
+import re
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from dhazard.arrays import Booleans, Floats
+from dhazard.arrays import Floats
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.relations import Relation
+from dhazard.catalog import Recurrence
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
 from dhazard.findings import InputError, suggestion
+from dhazard.readers.columns import plain
 from dhazard.readers.documents import Inputs
 from dhazard.readers.shapes import read_shapes
 from dhazard.readers.tables import Table, read_table
+from dhazard.sources.zones.columns import BELTS, ZONES
+from dhazard.sources.zones.directions import Directions, read_directions
 from dhazard.sources.zones.outlines import PRECISION, cut_out
 
 _SMALLEST_AREA = 1e-12
@@ -34,12 +42,21 @@ class BeltTable:
 @dataclass
 class ZoneTable:
     table: Table
-    names: list[str]
+    ids: list[str]
+    names: dict[str, str]
+    """By id, for the zones that have a name as well."""
     outlines: list[BaseGeometry]
     mmax: Floats
-    azimuths: Floats
-    second_weights: Floats
-    has_second: Booleans
+    directions: Directions
+
+    def id_of(self, label: str) -> str:
+        """A zone may be called by its id, or by a name that no other zone has."""
+        return self._ids_by_name.get(label, label)
+
+    @cached_property
+    def _ids_by_name(self) -> dict[str, str]:
+        uses = Counter([*self.names.values(), *self.ids])
+        return {name: zone for zone, name in self.names.items() if uses[name] == 1}
 
 
 def read_belts(belts: Any, attenuation: Any, inputs: Inputs, place: str) -> BeltTable:
@@ -47,12 +64,14 @@ def read_belts(belts: Any, attenuation: Any, inputs: Inputs, place: str) -> Belt
     with inputs.findings.collecting():
         if attenuation is not None:
             common = load_relation(attenuation, inputs, f"{place}.attenuation")
-    document = inputs.open(belts, f"{place}.belts")
-    table = read_table(document, inputs.findings, ["belt", "b", "rate", "mmin", "mmax"], ["attenuation"])
+    if isinstance(belts, Mapping) and belts and all(isinstance(each, Recurrence) for each in belts.values()):
+        keys = ("b", "rate", "mmin", "mmax")
+        belts = [{"belt": name} | {key: getattr(fit, key) for key in keys} for name, fit in belts.items()]
+    table = read_table(inputs.open(belts, f"{place}.belts"), inputs.findings, BELTS)
     names = table.identifiers("belt")
     b = table.numbers("b", 0.01, 3, mend="Give the b of lg N = a - b M.")
     rates = table.numbers("rate", 0, mend="Give earthquakes a year, from mmin to mmax.")
-    mmin, mmax = tidy(table.numbers("mmin", 0, 10)), tidy(table.numbers("mmax", 0, 10))
+    mmin, mmax = _lower_bounds(table), tidy(table.numbers("mmax", 0, 10))
     for row in np.flatnonzero(mmin >= mmax).tolist():
         table.fault(row, f"mmax {mmax[row]:g} is not above mmin {mmin[row]:g}. Correct one of them.")
 
@@ -68,51 +87,65 @@ def read_belts(belts: Any, attenuation: Any, inputs: Inputs, place: str) -> Belt
     return BeltTable(table, names, laws, [relations[name] for name in own])
 
 
-def read_zones(
-    zones: Any, background: list[str], azimuth_from: str, system: str | None, inputs: Inputs, place: str
-) -> ZoneTable:
-    table, outlines = read_shapes(inputs.open(zones, f"{place}.zones"), inputs.findings, system=system)
-    required = ["id", "belt", "mmax", "azimuth"]
-    table.warn_of_misspelling([*required, "azimuth2", "weight2"])
-    if absent := [column for column in required if column not in table]:
-        raise InputError(f"{table.name}: no feature has {', '.join(absent)}. Give each zone {', '.join(required)}.")
-    names = table.identifiers("id")
-    first, second = (table.numbers("azimuth", -360, 360), table.numbers("azimuth2", -360, 360, default=np.nan))
-    weights = table.numbers("weight2", 0, 1, default=0, mend="Give a fraction, not a percentage.")
-    pairs = zip(table.texts("azimuth2", required=False), table.texts("weight2", required=False), strict=True)
-    for row, (azimuth, weight) in enumerate(pairs):
-        if azimuth and not weight:
-            table.fault(row, "azimuth2 has no weight2. Give one: 0.5 for conjugate faults, 0.3 for a lesser set.")
-        elif weights[row] > 0 and not azimuth:
-            table.fault(row, "weight2 has no azimuth2. Give the second direction, or remove the weight.")
-    azimuths = np.column_stack([first, np.where(np.isnan(second), first, second)])
+def _lower_bounds(table: Table) -> Floats:
+    """A rate that is headed ν4 counts from magnitude 4."""
+    found = re.search(r"(?:[νv]|nu)_?([2-7](?:\.\d)?)(?!\d)", plain(table.header("rate")).lower())
+    if not found and "mmin" not in table:
+        raise InputError(f"{table.name}: the header lacks mmin. Add the magnitude from which each rate counts.")
+    mmin = tidy(table.numbers("mmin", 0, 10, default=float(found[1]) if found else None))
+    for row in np.flatnonzero(np.abs(mmin - float(found[1])) > 0).tolist() if found else ():
+        table.warn(
+            row, f"the rate is counted from mmin, {mmin[row]:g}, but is headed '{table.header('rate')}'. Check both."
+        )
+    return mmin
 
-    _cut_backgrounds(table, names, outlines, background, place)
+
+def read_zones(
+    zones: Any, background: list[str] | None, azimuth_from: str | None, system: str | None, inputs: Inputs, place: str
+) -> ZoneTable:
+    """`background` and `azimuth_from` are None where the job does not give them."""
+    document = inputs.open(zones, f"{place}.zones")
+    table, outlines = read_shapes(document, inputs.findings, ZONES, system=system)
+    required = ["id", "belt", "mmax", "azimuth"]
+    if absent := [column for column in required if column not in table]:
+        raise InputError(
+            f"{table.name}: no feature has {', '.join(absent)}. Its properties are "
+            f"{', '.join(table.use.headers[:30])}. "
+            f"Give each zone {', '.join(required)}; or say which is which, as in {document.columns.example(absent[0])}."
+        )
+    ids = table.identifiers("id")
+    names = {zone: name for zone, name in zip(ids, table.columns["name"], strict=True) if name}
+    found = ZoneTable(
+        table, ids, names, outlines, tidy(table.numbers("mmax", 0, 10)), read_directions(table, azimuth_from)
+    )
+    _cut_backgrounds(found, _marked_as_background(found) if background is None else background, place)
     for row, outline in enumerate(outlines):
         if not outline.is_empty and outline.area < max(_SMALLEST_AREA, _NARROWEST * outline.length):
             table.fault(row, "the zone has next to no area. Draw it at least a metre across.")
             outlines[row] = shapely.Polygon()
-    return ZoneTable(
-        table,
-        names,
-        outlines,
-        tidy(table.numbers("mmax", 0, 10)),
-        azimuths if azimuth_from == "north" else 90 - azimuths,
-        weights,
-        ~np.isnan(second),
-    )
+    return found
 
 
-def _cut_backgrounds(
-    table: Table, names: list[str], outlines: list[BaseGeometry], background: list[str], place: str
-) -> None:
+def _marked_as_background(zones: ZoneTable) -> list[str]:
+    """The smallest first, so that one background may lie inside another."""
+    kinds = zones.table.texts("type", required=False)
+    rows = [row for row, kind in enumerate(kinds) if re.match("background|背景", kind, re.IGNORECASE)]
+    ids = [zones.ids[row] for row in sorted(rows, key=lambda row: zones.outlines[row].area)]
+    if ids:
+        listed = ", ".join(ids[:20]) + ", ..." * (len(ids) > 20)
+        zones.table.findings.note(zones.table.name, f"the other zones are cut out of the background zones {listed}.")
+    return ids
+
+
+def _cut_backgrounds(zones: ZoneTable, labels: list[str], place: str) -> None:
     """Each background zone keeps only what the ordinary zones, and the backgrounds listed before it, leave."""
-    taken = [each for name, each in zip(names, outlines, strict=True) if each and name not in background]
-    for name in dict.fromkeys(background):
-        if name not in names:
-            table.findings.fault(f"{place}.background", f"there is no zone '{name}'. {suggestion(name, names)}")
-        elif outline := outlines[row := names.index(name)]:
+    ids, outlines, background = zones.ids, zones.outlines, dict.fromkeys(map(zones.id_of, labels))
+    taken = [each for zone, each in zip(ids, outlines, strict=True) if each and zone not in background]
+    for zone in background:
+        if zone not in ids:
+            zones.table.findings.fault(f"{place}.background", f"there is no zone '{zone}'. {suggestion(zone, ids)}")
+        elif outline := outlines[row := ids.index(zone)]:
             outlines[row] = cut_out(outline, taken)
             taken.append(outline)
             if outlines[row].is_empty:
-                table.fault(row, "the other zones cover this background zone. Enlarge it, or remove it.")
+                zones.table.fault(row, "the other zones cover this background zone. Enlarge it, or remove it.")

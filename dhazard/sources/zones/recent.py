@@ -1,12 +1,12 @@
 """The rule of Shi et al. (1991), section 4.3, for zones that have just had a great earthquake."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.settings import Number, Section
+from dhazard.sources.zones.files import ZoneTable
+from dhazard.sources.zones.shares import SUM_TOLERANCE
 
 GREAT = 7.5
 
@@ -20,11 +20,11 @@ class RecurrenceSettings(Section):
     start: Number
     zones: dict[str, _Recent]
 
-    def rates(self, zones: Sequence[str], zone_mmax: Floats, years: float, findings: Findings, place: str) -> Floats:
+    def rates(self, table: ZoneTable, years: float, findings: Findings, place: str) -> Floats:
         """For each zone, 1 / (interval - the time from its last event to the end of the forecast); or NaN."""
-        rates = np.full(len(zones), np.nan)
-        for name, recent in self.zones.items():
-            left = recent.interval - (self.start + years - recent.last)
+        zones, zone_mmax, rates = table.ids, table.mmax, np.full(len(table.ids), np.nan)
+        for label, recent in self.zones.items():
+            name, left = table.id_of(label), recent.interval - (self.start + years - recent.last)
             if name not in zones:
                 findings.fault(f"{place}.zones", f"there is no zone '{name}'. {suggestion(name, zones)}")
             elif zone_mmax[zones.index(name)] <= GREAT:
@@ -40,22 +40,24 @@ class RecurrenceSettings(Section):
         return rates
 
 
-def apply_recurrence(shares: Floats, edges: Floats, rates: Floats, zone_rates: Floats, zone_mmax: Floats) -> Floats:
-    """From M 7.5, a zone with its own rate takes that part of the belt's; the other zones share the rest."""
-    great, fixed = edges[:-1] >= GREAT, ~np.isnan(zone_rates)
-    if not (fixed.any() and rates[great].any()):
+def apply_recurrence(
+    shares: Floats, edges: Floats, rates: Floats, zone_rates: Floats, zone_mmax: Floats, partial: bool
+) -> Floats:
+    """The magnitudes from 7.5 up are one class. A zone with its own rate has just that, and the others share the rest.
+
+    The zone's rate falls with magnitude as the belt's does, up to its own mmax. The others keep their proportions; or,
+    if they are only a `partial` list of the belt's zones, their shares. The class keeps its rate, but a bin may not.
+    """
+    great, fixed = rates * (edges[:-1] >= GREAT), ~np.isnan(zone_rates)
+    if not (fixed.any() and great.any()):
         return shares
-    own = np.nan_to_num(zone_rates) / rates[great].sum()
-    if own.sum() > 1:
+    reached = (zone_mmax[:, None] >= edges[1:]) * (great > 0)
+    own = reached * (np.nan_to_num(zone_rates) / np.maximum(reached @ great, 1e-300))[:, None]
+    others = np.nan_to_num(shares) * ~fixed[:, None]
+    taken, left = (own @ great).sum() / great.sum(), (others @ great).sum() / great.sum()
+    if (total := taken + left * partial) > 1 + SUM_TOLERANCE * partial:
         raise InputError(
-            f"the recurrence rule gives its zones a share of {own.sum():.3g} of the belt's {rates[great].sum():.3g} "
+            f"with the recurrence rule, the zones have a share of {total:.3g} of the belt's {great.sum():.3g} "
             f"earthquakes a year from M {GREAT}. That is above 1: check the intervals and the belt's rate."
         )
-    own = own[:, None] * (zone_mmax[:, None] >= edges[1:])
-    others = np.nan_to_num(shares) * ~fixed[:, None]
-    with np.errstate(invalid="ignore"):
-        # Where no other zone can take the rest, the belt's rate is still conserved.
-        ruled = np.where(
-            others.any(axis=0), own + others / others.sum(axis=0) * (1 - own.sum(axis=0)), own / own.sum(axis=0)
-        )
-    return np.where(great, ruled, shares)
+    return np.where(great > 0, own + others * (1 if partial or not left else (1 - taken) / left), shares)

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import tidy
@@ -16,12 +16,13 @@ from dhazard.readers.settings import Number, Reference, listed
 from dhazard.sources.immunity import Immunity, ImmunitySettings
 from dhazard.sources.seismicity import Belt, SourceSettings, Variation
 from dhazard.sources.zones.belts import ZonedBelt
+from dhazard.sources.zones.classes import warn_of_class_gaps
 from dhazard.sources.zones.evidence import Evidence, EvidenceSettings
 from dhazard.sources.zones.files import BeltTable, ZoneTable, read_belts, read_zones
 from dhazard.sources.zones.outlines import footprint_of
 from dhazard.sources.zones.recent import GREAT, RecurrenceSettings
 from dhazard.sources.zones.share_tables import read_shares
-from dhazard.sources.zones.shares import ClassShares, warn_of_class_gaps
+from dhazard.sources.zones.shares import IF_PARTIAL, ClassShares
 
 
 @dataclass
@@ -39,6 +40,7 @@ class ZoneSettings(SourceSettings):
     belts: Reference
     zones: Reference
     shares: Reference = None
+    partial: bool = False
     background: Annotated[list[str], BeforeValidator(listed)] = Field([])
     azimuth_from: Literal["north", "east"] = "north"
     evidence: EvidenceSettings | None = None
@@ -46,13 +48,23 @@ class ZoneSettings(SourceSettings):
     immunity: ImmunitySettings | None = None
     handover: dict[str, Annotated[Number, Field(ge=0, le=10)]] = Field({})
 
+    @model_validator(mode="after")
+    def _suits_a_part(self) -> Self:
+        if self.partial and self.shares is None:
+            raise ValueError("partial = true needs shares: the belts' own areas are unknown. Give a table of shares.")
+        if self.partial and (self.evidence or (self.immunity and self.immunity.renormalize)):
+            raise ValueError("evidence and immunity.renormalize need all zones of a belt. Remove them, or partial.")
+        return self
+
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
         findings, belts = inputs.findings, None
         with findings.collecting():
             belts = read_belts(self.belts, self.attenuation, inputs, place)
-        zones = read_zones(self.zones, self.background, self.azimuth_from, self.crs, inputs, place)
+        background = self.background if "background" in self.model_fields_set else None
+        azimuth_from = self.azimuth_from if "azimuth_from" in self.model_fields_set else None
+        zones = read_zones(self.zones, background, azimuth_from, self.crs, inputs, place)
         sharing = self._read_sharing(zones, years, inputs, place)
-        if belts is None:
+        if belts is None or sharing is None:
             return []
         members = defaultdict(list)
         for row, belt in enumerate(zones.table.references("belt", belts.names)):
@@ -63,33 +75,35 @@ class ZoneSettings(SourceSettings):
             )
         assembled: list[Belt] = []
         for row, belt in enumerate(belts.names):
-            if belt and _fit_together(belts, row, zones, members[belt]):
+            if belt and _fit_together(belts, row, zones, members[belt], self.partial):
                 with findings.collecting():
                     assembled.append(self._assemble(belts, row, zones, members[belt], sharing, inputs, place))
         return assembled
 
-    def _read_sharing(self, zones: ZoneTable, years: float, inputs: Inputs, place: str) -> _Sharing:
+    def _read_sharing(self, zones: ZoneTable, years: float, inputs: Inputs, place: str) -> _Sharing | None:
+        """None if the zones are `partial` and their table of shares has errors."""
         findings = inputs.findings
-        sharing = _Sharing(place, ClassShares.by_area(len(zones.names)), np.full(len(zones.names), np.nan))
+        sharing = _Sharing(place, ClassShares.by_area(len(zones.ids)), np.full(len(zones.ids), np.nan))
         if self.shares is not None:
             with findings.collecting():
                 document, faults = inputs.open(self.shares, f"{place}.shares"), len(findings.faults)
-                typed = read_shares(document, zones.names, findings)
+                typed = replace(read_shares(document, zones, findings), partial=self.partial)
                 if len(findings.faults) == faults:  # Sums over a faulty table would only repeat its faults.
                     sharing.table_name, sharing.typed = document.name, typed
-        for zone in self.handover.keys() - set(zones.names):
-            findings.fault(f"{place}.handover", f"there is no zone '{zone}'. {suggestion(zone, zones.names)}")
+        for zone in set(map(zones.id_of, self.handover)) - set(zones.ids):
+            findings.fault(f"{place}.handover", f"there is no zone '{zone}'. {suggestion(zone, zones.ids)}")
         if self.recurrence:
-            sharing.great_rates = self.recurrence.rates(zones.names, zones.mmax, years, findings, f"{place}.recurrence")
+            sharing.great_rates = self.recurrence.rates(zones, years, findings, f"{place}.recurrence")
         with findings.collecting():
             if self.evidence:
-                sharing.evidence = self.evidence.load(zones.names, zones.outlines, inputs, f"{place}.evidence")
+                sharing.evidence = self.evidence.load(zones, inputs, f"{place}.evidence")
         classes = [each.classes for each in (sharing.typed, sharing.evidence) if each]
-        warn_of_class_gaps(np.vstack(classes), sharing.table_name, findings)
+        if not self.partial:
+            warn_of_class_gaps(np.vstack(classes), sharing.table_name, findings)
         with findings.collecting():
             if self.immunity:
                 sharing.immunity = self.immunity.load(zones.outlines, years, inputs, f"{place}.immunity")
-        return sharing
+        return sharing if sharing.typed.partial == self.partial else None
 
     def _assemble(
         self,
@@ -102,7 +116,7 @@ class ZoneSettings(SourceSettings):
         place: str,
     ) -> ZonedBelt:
         name, law, relation = belts.names[row], belts.laws[row], belts.relations[row]
-        names, zone_mmax = [zones.names[index] for index in members], zones.mmax[members]
+        names, zone_mmax = [zones.ids[index] for index in members], zones.mmax[members]
         shares, outlines = sharing.typed.of_zones(members), [zones.outlines[index] for index in members]
         shares.check(law, names, zone_mmax, f"{sharing.table_name}, belt '{name}'", inputs.findings)
         if relation is None or not all(outlines):
@@ -118,6 +132,7 @@ class ZoneSettings(SourceSettings):
         if sharing.evidence:
             derived = sharing.evidence.shares_of(members, names, zone_mmax, areas, inputs)
             shares = shares.joined(derived, f"{place}.evidence.classes")
+        handover = {zones.id_of(label): magnitude for label, magnitude in self.handover.items()}
         belt = ZonedBelt(
             name=name,
             law=law,
@@ -130,12 +145,14 @@ class ZoneSettings(SourceSettings):
             class_shares=shares,
             great_rates=sharing.great_rates[members],
             immunity=sharing.immunity.of_zones(members) if sharing.immunity else None,
-            handover=tidy([self.handover.get(zone, np.inf) for zone in names]),
-            azimuths=zones.azimuths[members],
-            second_weights=zones.second_weights[members],
-            has_second=zones.has_second[members],
+            handover=tidy([handover.get(zone, np.inf) for zone in names]),
+            azimuths=zones.directions.azimuths[members],
+            second_weights=zones.directions.second_weights[members],
+            has_second=zones.directions.has_second[members],
             relation=relation,
             depths=tuple(self.depth),
+            names={zone: zones.names[zone] for zone in names if zone in zones.names},
+            scale=self.scale(place),
         )
         whole = replace(belt, handover=np.full(len(names), np.inf))
         _check_shares(
@@ -151,11 +168,12 @@ class ZoneSettings(SourceSettings):
         return belt
 
 
-def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[int]) -> bool:
+def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[int], partial: bool) -> bool:
     """Check one belt's magnitudes against its zones'."""
     name, law, zone_mmax = belts.names[row], belts.laws[row], zones.mmax[members]
     if not members:
-        belts.table.fault(row, f"{zones.table.name} has no zone of belt '{name}'. Add one, or remove the belt.")
+        report = belts.table.warn if partial else belts.table.fault
+        report(row, f"{zones.table.name} has no zone of belt '{name}'. Add one, or remove the belt.")
     if not (members and law.mmin < law.mmax) or np.isnan(zone_mmax).any():
         return False
     for index, mmax in zip(members, zone_mmax, strict=True):
@@ -163,13 +181,13 @@ def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[in
             zones.table.warn(index, f"mmax {mmax:g} is above that of belt '{name}', so {law.mmax:g} holds.")
         elif mmax <= law.mmin:
             zones.table.warn(index, f"mmax {mmax:g} is not above the belt's mmin, so the zone is inactive.")
-    if zone_mmax.max() < law.mmax:
+    if zone_mmax.max() < law.mmax and not partial:
         belts.table.fault(
             row,
             f"no zone of belt '{name}' can take magnitudes {zone_mmax.max():g} to {law.mmax:g}. "
-            "Lower the belt's mmax, or raise a zone's.",
+            f"{IF_PARTIAL} Otherwise lower the belt's mmax, or raise a zone's.",
         )
-    return bool(zone_mmax.max() >= law.mmax)
+    return partial or bool(zone_mmax.max() >= law.mmax)
 
 
 def _check_shares(belt: ZonedBelt, place: str, rule_place: str, findings: Findings) -> None:
@@ -182,21 +200,27 @@ def _check_shares(belt: ZonedBelt, place: str, rule_place: str, findings: Findin
             f"{place}: no zone that reaches magnitude {plain.edges[orphans[0] + 1]:g} has a share of it. "
             "Give one a share, or raise the mmax of one that has."
         )
-    great = plain.shares @ (plain.rates * (plain.edges[:-1] >= GREAT))
-    for zone in np.flatnonzero(np.abs(great / belt.great_rates - 1) > 0.001).tolist():
-        reason = "its mmax is below the belt's, and its share holds only for the bins that it reaches"
-        if great[zone] > belt.great_rates[zone]:
-            reason = "no other zone can take the rest of the belt's largest earthquakes"
-        amounts = f"{great[zone]:.3g} a year, not the rule's {belt.great_rates[zone]:.3g}"
-        findings.warn(rule_place, f"zone '{belt.zones[zone]}' gets {amounts}, as {reason}.")
+    great = plain.rates * (plain.edges[:-1] >= GREAT)
+    if (
+        np.nansum(belt.great_rates)
+        and not belt.class_shares.partial
+        and (plain.shares @ great).sum() < 0.999 * great.sum()
+    ):
+        findings.warn(
+            rule_place,
+            f"no other zone has a share from M {GREAT}, so the belt keeps only {(plain.shares @ great).sum():.3g} of "
+            f"its {great.sum():.3g} such earthquakes a year. If they occur elsewhere, raise the mmax of those zones.",
+        )
 
 
 def _report_immunity(belt: ZonedBelt, immunity: Immunity, place: str, findings: Findings) -> None:
     lowest, after = immunity.edges[0], belt.seismicity()
     affected = after.rates * (after.edges[:-1] >= lowest)
-    if not affected.any():
+    plain = belt.seismicity(Variation(immunity=False))
+    shares = plain.shares[:, np.searchsorted(plain.edges, after.edges[:-1], side="right") - 1]
+    before, kept = (shares @ affected).sum(), (after.shares @ affected).sum()
+    if not before:
         return
-    before, kept = affected.sum(), (after.shares @ affected).sum()
     findings.note(
         place,
         f"the rate from M {lowest:g} goes from {before:.4g} to {kept:.4g} a year "

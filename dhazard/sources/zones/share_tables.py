@@ -1,67 +1,84 @@
 """Read tables that have a row for each zone: of shares, or of factors."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-from dhazard.catalog.magnitudes import tidy
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.findings import Findings, suggestion
+from dhazard.readers.columns import plain
 from dhazard.readers.documents import Document
+from dhazard.readers.numbers import parse_number
 from dhazard.readers.rows import read_rows
-from dhazard.readers.tables import Table, table_of
+from dhazard.readers.tables import Table, respelt, table_of_rows
+from dhazard.sources.zones.classes import class_text, close_gaps, parse_class
+from dhazard.sources.zones.columns import SHARES
+from dhazard.sources.zones.files import ZoneTable
 from dhazard.sources.zones.shares import SUM_TOLERANCE, ClassShares
 
-_ZONE_KEYS = ("zone", "id")
-_CLASS = re.compile(r"(?:m[sw]?)?(\d+(?:[.,]\d*)?)[-~至到](\d+(?:[.,]\d*)?)")
 
-
-def read_shares(document: Document, zones: Sequence[str], findings: Findings) -> ClassShares:
+def read_shares(document: Document, zones: ZoneTable, findings: Findings) -> ClassShares:
     """Read a table with a row for each of `zones` and a column for each class, such as 6.0-6.5."""
-    table = read_zone_table(document, findings)
-    classes = {}
-    for header in table.columns:
-        if edges := parse_class(header):
-            classes[header] = edges
-        elif re.search(r"\d", header):
-            findings.fault(table.name, f"column '{header}' is not a magnitude class. Write it as in 6.0-6.5.")
-    if not classes:
-        raise InputError(f"{table.name}: no column is a magnitude class. Name them as in 6.0-6.5.")
-    headers = sorted(classes, key=classes.__getitem__)
-    for header, (low, high) in classes.items():
-        if low >= high:
-            findings.fault(table.name, f"class {header} is empty. Write the lower magnitude first.")
-    for first, second in pairwise(headers):
-        if classes[first][1] > classes[second][0]:
-            findings.fault(table.name, f"classes {first} and {second} overlap. Start one where the other ends.")
-
-    mend = "Give fractions, not percentages."
-    given = [table.numbers(header, 0, 1 + SUM_TOLERANCE, default=np.nan, mend=mend) for header in headers]
-    rows = zone_rows(table, zones)
-    for zone in (zone for zone, row in zip(zones, rows, strict=True) if zone and row < 0):
-        findings.fault(table.name, f"zone '{zone}' is missing. Add a row for it.")
-    shares = np.vstack([np.column_stack(given), np.full(len(headers), np.nan)])[rows]
-    return ClassShares(
-        np.array([classes[header] for header in headers]), shares, np.full(shares.shape, "shares table", object)
+    table = read_zone_table(
+        document, findings, lambda headers: ["a magnitude class such as 6.0-6.5"] * (not any(map(parse_class, headers)))
     )
+    found = sorted((edges, index) for index in table.unclaimed if (edges := parse_class(table.use.headers[index])))
+    for header in (table.use.headers[index] for index in table.unclaimed):
+        if re.search(r"\d", header) and not parse_class(header) and not re.search(r"km|^column ", header):
+            fix = f"Write it as in 6.0-6.5 or ≥7.5, or add {document.columns.example('ignore', header)}."
+            findings.fault(table.name, f"column '{header}' is not a magnitude class. {fix}")
+    headers, classes = (
+        [table.use.headers[index] for _, index in found],
+        np.reshape([each for each, _ in found], (-1, 2)),
+    )
+    for header in (header for header, (low, high) in zip(headers, classes, strict=True) if low >= high):
+        findings.fault(table.name, f"class {header} is empty. Write the lower magnitude first.")
+    for first, second in pairwise(range(len(found))):
+        if classes[first, 1] > classes[second, 0]:
+            message = f"classes {headers[first]} and {headers[second]} overlap. Start one where the other ends."
+            findings.fault(table.name, message)
+    classes = close_gaps(classes, table.name, findings) if found else classes
+
+    given = np.full((table.size + 1, len(found)), np.nan)
+    for column, ((_, index), own) in enumerate(zip(found, classes, strict=True)):
+        name = table.claim(index, f"the share of M {class_text(own.tolist())}")
+        given[:-1, column] = table.numbers(
+            name, 0, 1 + SUM_TOLERANCE, default=np.nan, mend="Give fractions, not percentages.", parse=_parse_share
+        )
+    rows = zone_rows(table, zones)
+    for zone in (zone for zone, row in zip(zones.ids, rows, strict=True) if zone and row < 0):
+        findings.fault(table.name, f"zone '{zone}' is missing. Add a row for it.")
+    return ClassShares(classes, given[rows], np.full(given[rows].shape, "shares table", object))
 
 
-def read_zone_table(document: Document, findings: Findings) -> Table:
+def _parse_share(text: str, decimal_comma: bool) -> float:
+    """Reports print a dash where a zone has no share."""
+    return 0 if plain(text) in ("-", "--", "/") else parse_number(text, decimal_comma)
+
+
+def read_zone_table(
+    document: Document, findings: Findings, also_lacking: Callable[[list[str]], list[str]] = lambda _: []
+) -> Table:
     """A table with a row for each zone."""
-    return table_of(document.name, read_rows(document, lambda keys: ["zone"] * keys.isdisjoint(_ZONE_KEYS)), findings)
+    return table_of_rows(document, read_rows(document, SHARES, also_lacking), SHARES, findings)
 
 
-def parse_class(key: str) -> list[float] | None:
-    """The edges of a class written as in 6.0-6.5."""
-    match = _CLASS.fullmatch(key)
-    return tidy([float(edge.replace(",", ".")) for edge in match.groups()]).tolist() if match else None
-
-
-def zone_rows(table: Table, zones: Sequence[str]) -> list[int]:
-    """Each zone's row in a table with a column of zones; -1 if it has none."""
-    table.identifiers(column := next(key for key in _ZONE_KEYS if key in table))
-    row_of_zone = {zone: row for row, zone in enumerate(table.references(column, zones))}
-    for zone in sorted(row_of_zone.keys() - {"", *zones}, key=row_of_zone.__getitem__):
-        table.fault(row_of_zone[zone], f"there is no zone '{zone}'. {suggestion(zone, zones)}")
-    return [row_of_zone.get(zone, -1) for zone in zones]
+def zone_rows(table: Table, zones: ZoneTable) -> list[int]:
+    """Each zone's row; -1 if it has none. Of the table's ids and names, the column that fits the zones best decides."""
+    found = {
+        column: [zones.id_of(label) for label in respelt(table.columns[column], zones.ids)]
+        for column in ("zone", "id", "name", "number")
+        if column in table
+    }
+    best = max(found, key=lambda column: len(set(found[column]) & set(zones.ids)))
+    table.identifiers(best)
+    row_of_zone = {zone: row for row, zone in enumerate(found[best])}
+    for zone in sorted(row_of_zone.keys() - {"", *zones.ids}, key=row_of_zone.__getitem__):
+        table.fault(row_of_zone[zone], f"there is no zone '{zone}'. {suggestion(zone, zones.ids)}")
+    for column in found.keys() - {best, "number"}:
+        labels = table.texts(column, required=False)
+        for row, (zone, other) in enumerate(zip(found[best], found[column], strict=True)):
+            if zone != other and {zone, other} <= set(zones.ids):
+                table.warn(row, f"this row is used for zone '{zone}', but '{labels[row]}' is another zone. Check both.")
+    return [row_of_zone.get(zone, -1) for zone in zones.ids]

@@ -1,8 +1,7 @@
 """How a belt's earthquakes are shared among its zones: the spatial distribution function of Shi et al. (1991)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +9,10 @@ from numpy.typing import NDArray
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import GutenbergRichter
 from dhazard.findings import Findings, InputError
+from dhazard.sources.zones.classes import HIGHEST, class_text
 
 SUM_TOLERANCE = 0.01
+IF_PARTIAL = "If the zones are only a part of their belt, as in a site study, add partial = true to the source."
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,8 @@ class ClassShares:
     """(zone, class); NaN where none is given."""
     reasons: NDArray[np.object_]
     """(zone, class): where each share comes from, in words."""
+    partial: bool = False
+    """Whether the belt has other zones, which are not listed. They take whatever these leave."""
 
     @classmethod
     def by_area(cls, zones: int) -> "ClassShares":
@@ -32,7 +35,7 @@ class ClassShares:
     def of_zones(self, rows: Sequence[int]) -> "ClassShares":
         """The shares of one belt's zones. A class left blank for all of them is not given for this belt."""
         given = ~np.isnan(self.shares[rows]).all(axis=0)
-        return ClassShares(self.classes[given], self.shares[rows][:, given], self.reasons[rows][:, given])
+        return ClassShares(self.classes[given], self.shares[rows][:, given], self.reasons[rows][:, given], self.partial)
 
     def joined(self, other: "ClassShares", place: str) -> "ClassShares":
         classes = np.vstack([self.classes, other.classes])
@@ -54,20 +57,23 @@ class ClassShares:
         for index, (low, high) in enumerate(self.classes):
             carried = np.where((low < zone_mmax) & (zone_mmax <= high), shares[:, index], carried)
             shares[:, index] = np.where(zone_mmax <= low, carried, shares[:, index])
-        return ClassShares(self.classes, shares, self.reasons)
+        classes = self.classes.copy()
+        if self.partial:  # Nothing can be shared by area, as the belt's is unknown.
+            classes[-1:, 1] = HIGHEST
+        return replace(self, classes=classes, shares=shares)
 
     def by_bin(self, edges: Floats, zone_mmax: Floats, areas: Floats) -> Floats:
         """The part (zone, bin) of each bin's rate in each zone. A bin that no zone can take is all NaN.
 
         Zones whose mmax reaches the bin's upper edge take it: by their shares in the class that holds the
-        bin, or else by area.
+        bin, or else by area. The shares of a `partial` list are never scaled up.
         """
-        weights = np.repeat(areas[:, None], edges.size - 1, axis=1)
+        weights = np.repeat(areas[:, None] * (not self.partial), edges.size - 1, axis=1)
         for (low, high), shares in zip(self.classes, np.nan_to_num(self.shares.T), strict=True):
             weights[:, (edges[:-1] >= low) & (edges[1:] <= high)] = shares[:, None]
         weights[zone_mmax[:, None] < edges[1:]] = 0
         with np.errstate(invalid="ignore"):
-            return weights / weights.sum(axis=0)
+            return weights / np.maximum(weights.sum(axis=0), self.partial)
 
     def check(
         self, law: GutenbergRichter, zones: Sequence[str], zone_mmax: Floats, place: str, findings: Findings
@@ -76,25 +82,26 @@ class ClassShares:
         for (low, high), shares in zip(self.classes, self.shares.T, strict=True):
             if low >= law.mmax or high <= law.mmin:
                 continue
-            where, reaches = f"{place}, class {low:g}-{high:g}", zone_mmax > low
-            if abs(np.nansum(shares) - 1) > SUM_TOLERANCE + 1e-12:
-                findings.fault(where, f"the shares sum to {np.nansum(shares):.4g}. Make them sum to 1, as fractions.")
+            where, reaches = f"{place}, class {class_text((low, high))}", zone_mmax > low
+            if (total := np.nansum(shares)) > 1 + SUM_TOLERANCE + 1e-12:
+                findings.fault(where, f"the shares sum to {total:.4g}, which is above 1. Give fractions of the belt.")
+            elif total < 1 - SUM_TOLERANCE - 1e-12 and not self.partial:
+                findings.fault(where, f"the shares sum to {total:.4g}. {IF_PARTIAL} Otherwise make them sum to 1.")
             for zone in np.flatnonzero(reaches & np.isnan(shares)).tolist():
                 findings.fault(where, f"zone '{zones[zone]}' has no share. Give one, or write 0.")
             for zone in np.flatnonzero(~reaches & (shares > 0)).tolist():
                 findings.warn(
                     where,
                     f"zone '{zones[zone]}' has a share, but its mmax is {zone_mmax[zone]:g}. "
-                    "The other zones take that share.",
+                    + ("That share is not used." if self.partial else "The other zones take that share."),
                 )
-
-
-def warn_of_class_gaps(classes: Floats, place: str, findings: Findings) -> None:
-    """Papers write classes as 6.1-6.5 and 6.6-7.0, which would leave 6.5 to 6.6 out."""
-    for (low, high), (next_low, next_high) in pairwise(sorted(classes.tolist())):
-        if high < next_low:
-            findings.warn(
-                place,
-                f"magnitudes between the classes {low:g}-{high:g} and {next_low:g}-{next_high:g} are shared by area. "
-                "If that is not meant, start one class where the other ends.",
-            )
+        if self.partial:
+            covered = law.mmin
+            for low, high in self.classes:
+                covered = max(covered, high) if low <= covered else covered
+            if covered < min(law.mmax, zone_mmax.max()):
+                findings.fault(
+                    place,
+                    f"no class has shares for the magnitudes just above {covered:g}. With partial = true, nothing can "
+                    "be shared by area, because the belt's own area is unknown. Give shares for all magnitudes.",
+                )

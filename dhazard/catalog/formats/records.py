@@ -1,0 +1,32 @@
+"""What the formats share: from records to a table, and the choice among an event's magnitudes."""
+
+from collections.abc import Iterable, Sequence
+
+from dhazard.catalog.columns import CATALOG, MAGNITUDE_COLUMNS
+from dhazard.catalog.scales import scale_name
+from dhazard.findings import Findings, InputError
+from dhazard.readers.documents import Document
+from dhazard.readers.tables import Table, table_of
+
+Record = tuple[int, dict[str, str]]
+"""Where an event stands in the file, and its cells."""
+
+
+def record_table(document: Document, findings: Findings, records: Sequence[Record], unit: str = "line") -> Table:
+    if not records:
+        raise InputError(f"{document.name}: it holds no event. Export it again.")
+    headers = dict.fromkeys(header for _, cells in records for header in cells)
+    columns = [(header, [cells.get(header, "").strip() for _, cells in records]) for header in headers]
+    return table_of(document, columns, lambda row: f"{unit} {records[row][0]}", CATALOG, findings)
+
+
+def magnitude_cells(magnitudes: Iterable[tuple[str, str, str]], author: str) -> dict[str, str]:
+    """From each magnitude's author, type and value: one for each scale, by the hypocentre's `author` if possible."""
+    ranked = sorted(
+        (each for each in magnitudes if each[2].strip()), key=lambda each: each[0].strip() != author.strip()
+    )
+    cells: dict[str, str] = {}
+    for _, kind, value in ranked:
+        if (scale := scale_name(kind.strip())) in MAGNITUDE_COLUMNS:
+            cells.setdefault(scale, value)
+    return cells if cells or not ranked else {"magnitude_type": ranked[0][1], "magnitude": ranked[0][2]}
