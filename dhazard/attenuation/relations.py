@@ -1,6 +1,6 @@
 """Attenuation relations: the median and scatter of shaking, by magnitude, distance and direction."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -10,6 +10,8 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.ellipse import elliptical_median
 from dhazard.attenuation.measures import Measure
 from dhazard.kernels.polar import NEAR_FIELD
+
+UNKNOWN_GROUND = "unknown"
 
 
 @dataclass(frozen=True)
@@ -108,3 +110,9 @@ class Relation:
         curves = partial(long.median, magnitude), partial(short.median, magnitude)
         sigma = long.scatter(magnitude) * (1 - sines**2) + short.scatter(magnitude) * sines**2
         return elliptical_median(*curves, distances, sines), np.broadcast_to(sigma, shape)
+
+
+def common_ground(grounds: Iterable[str | None]) -> str:
+    """The site class for which some relations all give motion, or UNKNOWN_GROUND."""
+    distinct = set(grounds)
+    return (distinct.pop() if len(distinct) == 1 else None) or UNKNOWN_GROUND

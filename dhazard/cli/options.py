@@ -20,7 +20,9 @@ Poes = Annotated[
 Poe = Annotated[
     str | None, typer.Option(help="A probability, or frequent, basic, rare or very-rare. Default: the first.")
 ]
-SiteClass = Annotated[str | None, typer.Option(help="I0, I1, II, III or IV: apply its factor to PGA.")]
+SiteClass = Annotated[
+    str | None, typer.Option(help="I0, I1, II, III or IV: convert PGA from the relations' own ground to it.")
+]
 SiteFactors = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own table of site factors.")]
 Classes = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own table of zonation classes.")]
 

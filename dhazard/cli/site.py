@@ -51,11 +51,11 @@ def site(
     from dhazard.results.standard import site_adjustment
 
     check_picture_path(plot, overwrite)
-    adjust = site_adjustment(site_class, site_factors)
+    site_adjustment(site_class, site_factors, "II")  # A mistake in these is found before any work.
     widths = {"magnitude_width": magnitude_width, "distance_width": distance_width}
     study = dhazard.site_study(job, lon, lat, poes=poe or (), motions=motion or (), measures=measure or (), **widths)
     cases = {name: [_facts(each.isel(poe=index)) for index in range(each.sizes["poe"])] for name, each in study.items()}
-    if adjust:
+    if adjust := site_adjustment(site_class, site_factors, study["PGA"].attrs["ground"] if "PGA" in study else "II"):
         if "PGA" not in study:
             raise InputError("--site-class: the factor applies to PGA only. Add that measure.")
         for case, value in zip(cases["PGA"], adjust(study["PGA"]["value"][0].to_numpy()).tolist(), strict=True):

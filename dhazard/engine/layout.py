@@ -142,4 +142,4 @@ def _group(job: Job, levels: Levels, labels: dict[str, Coordinate]) -> Group:
         variables["branch_curve"] = Variable(("branch", *sites, "level"), rate)
         variables["branch_map"] = Variable(("branch", "poe", *sites), motion)
     attributes = {"Conventions": "CF-1.11", "title": job.title, "measure": levels.name, "years": years}
-    return Group(coordinates, variables, attributes)
+    return Group(coordinates, variables, attributes | ({"ground": job.ground} if measure.logarithmic else {}))

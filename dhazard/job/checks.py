@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.attenuation.relations import Relation
+from dhazard.attenuation.relations import Relation, common_ground
 from dhazard.findings import Findings, InputError
 from dhazard.job.branch_sets import BranchSet
 from dhazard.job.hazard import Levels
@@ -27,8 +27,10 @@ _NEEDS = {
 
 def check_belts(
     sources: Mapping[str, Sequence[Belt]], tree: LogicTree, levels: Sequence[Levels], file: str, findings: Findings
-) -> None:
+) -> str:
+    """Returns the site class for which the job's relations give motion, or UNKNOWN_GROUND."""
     effective: set[str] = set()
+    grounds: dict[str, str | None] = {}
     for source, belts in sources.items():
         for belt in belts:
             sets = list(tree.choices_for((source, belt.name)).values())
@@ -37,6 +39,7 @@ def check_belts(
                 _check_sets(sets)
                 for option in belt_options(source, belt, sets):
                     _check_relation(option.seismicity, levels, f"{file}, sources.{source}", findings)
+                    grounds[option.seismicity.relation.name] = option.seismicity.relation.ground
                     if sets and np.isnan(option.seismicity.shares).any():
                         raise InputError(
                             f"with {option.variation.mmax_shift:+g} added to mmax, a bin has no zone with a share "
@@ -48,6 +51,10 @@ def check_belts(
     for each in tree.sets:
         if each.name not in effective and each.vary in _NEEDS:
             findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}.")
+    if len(set(grounds.values()) - {None}) > 1 and any(each.measure.logarithmic for each in levels):
+        listed = ", ".join(f"'{name}' for class {ground}" for name, ground in grounds.items() if ground)
+        findings.warn(file, f"its relations give motion on different ground: {listed}. Choose relations for one class.")
+    return common_ground(grounds.values())
 
 
 def check_reach(

@@ -64,6 +64,8 @@ class Job:
     """The job file with every default filled in."""
     input_hashes: dict[str, str]
     columns: tuple[ColumnUse, ...]
+    ground: str
+    """The site class for which its motions hold."""
 
     def __repr__(self) -> str:
         return f"<dhazard.Job {self.title!r}>"
@@ -124,7 +126,7 @@ class _Loader:
         faults = len(findings.faults)
         sources = self._sources(years)
         tree = self._tree(sources if len(findings.faults) == faults else None)
-        check_belts(sources, tree, levels, self.file, findings)
+        ground = check_belts(sources, tree, levels, self.file, findings)
         findings.raise_faults()
         if must_reach_sites:
             check_reach(sites, sources, hazard.max_distance, f"{self.file}, sites", findings)
@@ -134,7 +136,7 @@ class _Loader:
         return Job(
             self.resolved["title"], tuple(findings.warnings), tuple(findings.notes), self.path,
             sites, hazard, levels, sources, tree, branches, keep_branches, self.resolved, self.inputs.hashes,
-            tuple(findings.columns),
+            tuple(findings.columns), ground,
         )  # fmt: skip
 
     def _table(self, *keys: str) -> dict[str, Any]:

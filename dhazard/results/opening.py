@@ -3,16 +3,20 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 import xarray as xr
 
+from dhazard.attenuation.coefficients import built_in_tables, load_relation
+from dhazard.attenuation.relations import common_ground
+from dhazard.engine.description import read_model
 from dhazard.engine.locations import locate
 from dhazard.engine.status import status
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
 from dhazard.kernels.sphere import great_circle_distance
+from dhazard.readers.documents import Inputs
 from dhazard.results.arranging import arranged
 
 Results = str | os.PathLike[str] | xr.DataTree | xr.Dataset
@@ -35,7 +39,20 @@ def open_results(store: str | os.PathLike[str] | xr.DataTree) -> xr.DataTree:
     if not state.complete:
         message = f"the store is incomplete, with {state.done:,} of {state.blocks:,} blocks. The other sites hold NaN."
         warnings.warn(f"{location.name}: {message}", HazardWarning, stacklevel=2)
-    return xr.open_datatree(location.for_zarr(), engine="zarr", chunks={})
+    tree = xr.open_datatree(location.for_zarr(), engine="zarr", chunks={})
+    if "PGA" in tree.children and "ground" not in tree["PGA"].attrs:
+        tree["PGA"].attrs["ground"] = _ground_by_names(tree.attrs["job"], read_model(location))
+    return tree
+
+
+def _ground_by_names(job: dict[str, Any], model: dict[str, list[Any]]) -> str:
+    """Release 0.2 stored only the names of its relations, which tell the ground if they are built in."""
+    names = {belt["attenuation"] for belt in model.get("belts", ())}
+    for each in (each for each in job.get("logic_tree", {}).values() if each["vary"] == "attenuation"):
+        names.update(map(str, each["values"]))
+    return common_ground(
+        load_relation(name, Inputs(), name).ground if name in built_in_tables() else None for name in names
+    )
 
 
 def is_path(store: Results) -> TypeGuard[str | os.PathLike[str]]:

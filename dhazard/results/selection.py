@@ -26,11 +26,12 @@ def select_maps(
     poes: probabilities in the job's years, or "frequent", "basic", "rare" and "very-rare". A new one is read from
         the stored curves.
     stat: one statistic. Its dimension stays.
-    site_class: "I0", "I1", "II", "III" or "IV". The PGA maps, taken as those of class II, are multiplied by its
-        factor from GB 18306-2015 or from the table `site_factors`. Other measures and the curves are then left out.
+    site_class: "I0", "I1", "II", "III" or "IV". The PGA maps are converted from the relations' own ground to it, by
+        the factors of GB 18306-2015 or of the table `site_factors`. Other measures and the curves are then left out.
     """
     results, measures, chosen = measures_of(store), listed(measures), {}
-    adjust = site_adjustment(site_class, site_factors)
+    ground = results["PGA"].attrs.get("ground") if "PGA" in results else "II"
+    adjust = site_adjustment(site_class, site_factors, ground)
     if site_class and set(measures) - {"PGA"}:
         raise InputError("--site-class: the factor applies to PGA only. Leave out the other measures.")
     for name in ["PGA"] if site_class else measures or results:
@@ -38,9 +39,12 @@ def select_maps(
         dataset = pick_statistic(dataset, stat, keep=True) if stat else dataset
         maps = maps_at(dataset, probabilities(poes, dataset.attrs["years"]))
         span = np.array([maps.attrs["lowest_level"], maps.attrs["highest_level"]])
-        if adjust:
+        if adjust and site_class:
             adjusted = xr.apply_ufunc(adjust, maps["hazard_map"], dask="parallelized", keep_attrs=True)
-            maps, span = maps.assign(hazard_map=adjusted).assign_attrs(site_class=site_class), adjust(span)
+            maps, span = (
+                maps.assign(hazard_map=adjusted).assign_attrs(site_class=site_class, ground=site_class.upper()),
+                adjust(span),
+            )
         else:
             maps = maps.assign(hazard_curve=dataset["hazard_curve"])
         chosen[name] = maps.assign_attrs(lowest_level=float(span[0]), highest_level=float(span[1]))

@@ -1,6 +1,7 @@
 """GB 18306-2015: its probability levels, classes and site factors. The last two are tables that users can replace."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,13 @@ import numpy as np
 import xarray as xr
 
 from dhazard.arrays import Floats
-from dhazard.findings import InputError, suggestion
+from dhazard.attenuation.relations import UNKNOWN_GROUND
+from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import BELOW
 from dhazard.readers.column_map import find_header
 from dhazard.readers.columns import Column, Vocabulary
 from dhazard.readers.documents import Inputs
+from dhazard.readers.numbers import parse_number
 from dhazard.readers.settings import listed
 from dhazard.readers.tables import read_table
 
@@ -26,6 +29,7 @@ CLASSES = Vocabulary(
 )
 SITE_FACTORS = Vocabulary("Site factors", (Column("pga", "The PGA of class II, in g"),), required="pga")
 """Its other columns are site classes."""
+_STANDARD_FACTORS = Path(__file__).with_name("gb18306-site-factors.csv")
 _DEGREES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
@@ -56,6 +60,15 @@ def zoned(picked: Mapping[str, xr.Dataset], table: Any) -> dict[str, xr.Dataset]
 def zonation_classes(maps: xr.Dataset, table: Any = None) -> tuple[list[str], Floats]:
     """Names, and the lower edge of each class but the first. Classes that the levels cannot tell apart are joined."""
     names, edges = _classes(maps.attrs["measure"], table)
+    if (
+        table is None
+        and maps.attrs["measure"] == "PGA"
+        and (ground := maps.attrs.get("ground", UNKNOWN_GROUND)) != "II"
+    ):
+        message = (
+            f"the standard's classes are for site class II, but this map's ground is {ground}. Add --site-class II."
+        )
+        warnings.warn(f"zonation: {message}", HazardWarning, stacklevel=2)
     if (first := int(np.searchsorted(edges, maps.attrs["lowest_level"]))) and not (maps["map_flag"] == BELOW).any():
         first = 0
     if first == len(names):
@@ -78,23 +91,48 @@ def _classes(measure: str, table: Any) -> tuple[Sequence[str], Floats]:
     return names, edges
 
 
-def site_adjustment(site_class: str | None, table: Any = None) -> Callable[[Floats], Floats] | None:
-    """From the PGA of class II to that of `site_class`. The factor is linear between the rows, and level beyond."""
+def site_adjustment(site_class: str | None, table: Any, ground: str | None) -> Callable[[Floats], Floats] | None:
+    """From the PGA on `ground` to that of `site_class`, by way of class II.
+
+    A class's PGA is Fa times that of class II. Fa is linear in the latter between the rows, and level beyond.
+    """
     if not site_class:
         if table is not None:
             raise InputError("--site-factors: there is no class to apply them to. Give --site-class too.")
         return None
+    wanted = _site_factors(_STANDARD_FACTORS if table is None else table)
+    if (index := find_header(site_class, list(wanted))) is None:
+        raise InputError(f"--site-class: '{site_class}' is unknown. Use one of: {', '.join(wanted)}.")
+    if ground in (None, UNKNOWN_GROUND):
+        message = "the relations state no one ground, so their PGA is taken as that of class II. If it is not, state it"
+        warnings.warn(
+            f'--site-class: {message}, as in attenuation = {{ file = "mine.csv", ground = "I1" }}.',
+            HazardWarning,
+            stacklevel=3,
+        )
+        ground = "II"
+    own = (_site_factors(_STANDARD_FACTORS) | {name.upper(): each for name, each in wanted.items()})[ground]
+    class_ii = np.r_[np.linspace(0, own[0][-1], 20_001), 1e3]
+    on_ground = class_ii * np.interp(class_ii, *own)
+    if (np.diff(on_ground) <= 0).any():
+        raise InputError(f"--site-factors: the PGA of class {ground} must rise with that of class II. Correct them.")
+
+    def adjusted(pga: Floats) -> Floats:
+        on_class_ii = np.interp(pga, on_ground, class_ii)
+        return (on_class_ii * np.interp(on_class_ii, *list(wanted.values())[index])).astype(pga.dtype)
+
+    return adjusted
+
+
+def _site_factors(source: Any) -> dict[str, tuple[Floats, Floats]]:
+    """For each class: values of the PGA of class II, and the factor at each."""
     inputs = Inputs()
-    source = Path(__file__).with_name("gb18306-site-factors.csv") if table is None else table
     rows = read_table(inputs.open(source, "--site-factors"), inputs.findings, SITE_FACTORS)
-    known = [rows.use.headers[index] for index in rows.unclaimed]
-    if (index := find_header(site_class, known)) is None:
-        raise InputError(f"--site-class: '{site_class}' is unknown. Use one of: {', '.join(known)}.")
-    knots, factors = (
-        rows.numbers("pga", 0, 10, mend="Give g, not gal."),
-        rows.numbers(rows.claim(rows.unclaimed[index], "factors"), 0.01, 10),
-    )
+    knots = rows.numbers("pga", 0, 10, mend="Give g, not gal.")
+    # A column of remarks is no class.
+    numeric = [index for index in rows.unclaimed if not math.isnan(parse_number(rows.written[index][0], True))]
+    factors = {name: rows.numbers(name, 0.01, 10) for name in (rows.claim(index, "factors") for index in numeric)}
     inputs.findings.raise_faults()
     if (np.diff(knots) <= 0).any():
         raise InputError(f"{rows.name}: pga does not rise. List the rows from low to high.")
-    return lambda pga: (pga * np.interp(pga, knots, factors)).astype(pga.dtype)
+    return {name: (knots, each) for name, each in factors.items()}

@@ -79,7 +79,7 @@ def curves_in_a_workbook(case, folder):
 
 
 def site_class(case, folder):
-    factors = {"pga": [0.1], "III": [1.5]}
+    factors = {"pga": [0.1], "I1": [0.8], "III": [1.2]}
     if case.measure != "PGA":
         with pytest.raises(dhazard.InputError, match="has no 'PGA'"):
             dhazard.select_maps(case.results, site_class="III", site_factors=factors)

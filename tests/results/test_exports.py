@@ -122,7 +122,7 @@ def test_shapes_are_cut_at_the_date_line(tmp_path):
 
 
 def test_a_new_probability_and_a_site_class_come_from_the_stored_curves(tmp_path):
-    run = dhazard.run(make_job(), tmp_path / "store")
+    run = dhazard.run(make_job(attenuation={"file": "north-china-1991", "ground": "II"}), tmp_path / "store")
     direct = dhazard.hazard(make_job(hazard={"poes": [0.63, 1 - 0.9999**50]}))["PGA"]["hazard_map"].to_numpy()
     assert_allclose(dhazard.select_maps(run, poes=["frequent", "very-rare"])["PGA"]["hazard_map"], direct, rtol=1e-5)
     factors = np.interp(direct[:, :1], [0.05, 0.1, 0.15, 0.2], [1.3, 1.25, 1.15, 1])
