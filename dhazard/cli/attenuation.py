@@ -43,6 +43,7 @@ def evaluate(
     angle: Annotated[list[float] | None, typer.Option(help="Degrees from the long axis. Default: 0 and 90.")] = None,
     measure: Annotated[list[str] | None, typer.Option(help="Repeatable. Default: all.")] = None,
     depth: Annotated[float, typer.Option(help="Km, for relations that take rupture distance.")] = 10,
+    column: Columns = None,
 ) -> None:
     """Print medians (g, cm/s or intensity) and sigmas (of ln motion, or of intensity) as CSV."""
     from dhazard.attenuation import predict
@@ -51,9 +52,12 @@ def evaluate(
 
     distances, angles = distance or [0, 10, 30, 100, 300], angle or [0, 90]
     rows: list[list[Any]] = []
-    for name in measure or [each.name for each in load_relation(relation, Inputs(), "RELATION").measures]:
+    with chosen_columns(column) as columns:
+        measures = load_relation(table := with_columns(relation, columns), inputs := Inputs(), "RELATION").measures
+    inputs.findings.issue_warnings()
+    for name in measure or [each.name for each in measures]:
         for magnitude in magnitudes or [5, 6, 7, 8]:
-            median, sigma = predict(relation, name, magnitude, distances, angles, depth)
+            median, sigma = predict(table, name, magnitude, distances, angles, depth)
             rows += [
                 [name, magnitude, km, degrees, float(f"{median[i, j]:.5g}"), round(sigma[i, j], 5)]
                 for i, km in enumerate(distances)
@@ -71,10 +75,13 @@ def plot(
     measure: Annotated[str | None, typer.Option(help="Default: the relation's first.")] = None,
     magnitudes: Magnitudes = None,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Draw a relation's medians and isoseismals."""
     check_picture_path(out := out or Path(f"{Path(relation).stem}.png"), overwrite)
-    save_picture(dhazard.plot_attenuation(relation, measure, magnitudes or (5, 6, 7, 8)), out)
+    with chosen_columns(column) as columns:
+        figure = dhazard.plot_attenuation(with_columns(relation, columns), measure, magnitudes or (5, 6, 7, 8))
+    save_picture(figure, out)
 
 
 @app.command()

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import dhazard
+from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import Classes, Measures, Overwrite, Poes, SiteClass, SiteFactors, StorePath, named_after
 
 
@@ -21,12 +22,15 @@ def export(
     site_class: SiteClass = None,
     site_factors: SiteFactors = None,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Write a store's results as a table, a grid or GIS shapes."""
-    dhazard.export(
-        store, out, measures=measure or (), poes=poe or (), stat=stat, site_class=site_class, site_factors=site_factors,
-        curves=curves, zonation=zonation, classes=classes, overwrite=overwrite,
-    )  # fmt: skip
+    with chosen_columns(column) as columns:
+        dhazard.export(
+            store, out, measures=measure or (), poes=poe or (), stat=stat, site_class=site_class,
+            site_factors=with_columns(site_factors, columns), curves=curves, zonation=zonation,
+            classes=with_columns(classes, columns), overwrite=overwrite,
+        )  # fmt: skip
     print(f"Wrote {out}")
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
+from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import (
     Classes,
     JobPath,
@@ -59,27 +60,27 @@ def plot(
     epicentres: Annotated[Path | None, typer.Option(metavar="FILE", help="A catalogue.")] = None,
     places: Places = None,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Draw a store's maps, curves or spectra."""
     check_picture_path(out := out or named_after(store, ".png"), overwrite)
     if len(lon or ()) != len(lat or ()):
         raise InputError("--lon: each needs its --lat. Give as many of both.")
-    chosen: dict[str, Any] = {"measures": measure or (), "poes": poe or (), "places": places}
-    if kind in ("curves", "spectra") or (lon and kind == "map"):
-        of_maps = {"site-class": site_class, "site-factors": site_factors, "classes": classes, "stat": stat != "mean"}
-        of_maps |= {"zones": zones, "faults": faults, "borders": borders, "epicentres": epicentres}
-        if unused := [name for name, given in of_maps.items() if given]:
-            raise InputError(*(f"--{name}: this applies to maps only. Leave it out." for name in unused))
-        figure = dhazard.plot_curves(
-            store, list(zip(lon or (), lat or (), strict=True)), spectra=kind == "spectra", **chosen
-        )
-    elif lon:
-        raise InputError("--lon: this applies to curves and spectra only. To mark a place on a map, give --places.")
-    else:
-        chosen |= {"site_class": site_class, "site_factors": site_factors, "classes": classes, "sources": sources}
-        figure = dhazard.plot_maps(
-            store, kind=kind, stat=stat, zones=zones, faults=faults, borders=borders, epicentres=epicentres, **chosen
-        )
+    files = {"site_factors": site_factors, "classes": classes, "zones": zones, "faults": faults, "borders": borders}
+    files["epicentres"] = epicentres
+    with chosen_columns(column) as columns:
+        chosen: dict[str, Any] = {"measures": measure or (), "poes": poe or (), "places": with_columns(places, columns)}
+        if kind in ("curves", "spectra") or (lon and kind == "map"):
+            of_maps = {"site_class": site_class, "stat": stat != "mean"} | files
+            if unused := [name.replace("_", "-") for name, given in of_maps.items() if given]:
+                raise InputError(*(f"--{name}: this applies to maps only. Leave it out." for name in unused))
+            sites = list(zip(lon or (), lat or (), strict=True))
+            figure = dhazard.plot_curves(store, sites, spectra=kind == "spectra", **chosen)
+        elif lon:
+            raise InputError("--lon: this applies to curves and spectra only. To mark a place on a map, give --places.")
+        else:
+            chosen |= {name: with_columns(file, columns) for name, file in files.items()}
+            figure = dhazard.plot_maps(store, kind=kind, stat=stat, site_class=site_class, sources=sources, **chosen)
     save_picture(figure, out)
 
 
@@ -96,6 +97,7 @@ def compare(
     places: Places = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Compare two models. With --plot: both maps, their difference, and curves at --places."""
     check_picture_path(plot, overwrite)
@@ -118,7 +120,12 @@ def compare(
         spread = spread if difference.count() else "unknown: no site has a value in both"
         show_table([("Map", what), ("First", names[0]), ("Second", names[1]), ("Second less first", spread)])
     if plot:
-        save_picture(dhazard.plot_comparison(result, zones=zones, faults=faults, places=places), plot)
+        with chosen_columns(column) as columns:
+            files = {"zones": zones, "faults": faults, "places": places}
+            figure = dhazard.plot_comparison(
+                result, **{key: with_columns(file, columns) for key, file in files.items()}
+            )
+        save_picture(figure, plot)
 
 
 def grid(

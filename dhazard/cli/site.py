@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
+from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import (
     JobPath,
     Json,
@@ -46,16 +47,19 @@ def site(
     plot: Plot = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
+    column: Columns = None,
 ) -> None:
     """Study one site: its motions and spectrum, each source's contribution, and the disaggregation."""
     from dhazard.results.standard import site_adjustment
 
     check_picture_path(plot, overwrite)
-    site_adjustment(site_class, site_factors, "II")  # A mistake in these is found before any work.
+    with chosen_columns(column) as columns:
+        factors = with_columns(site_factors, columns)
+        site_adjustment(site_class, factors, "II")  # A mistake in these is found before any work.
     widths = {"magnitude_width": magnitude_width, "distance_width": distance_width}
     study = dhazard.site_study(job, lon, lat, poes=poe or (), motions=motion or (), measures=measure or (), **widths)
     cases = {name: [_facts(each.isel(poe=index)) for index in range(each.sizes["poe"])] for name, each in study.items()}
-    if adjust := site_adjustment(site_class, site_factors, study["PGA"].attrs["ground"] if "PGA" in study else "II"):
+    if adjust := site_adjustment(site_class, factors, study["PGA"].attrs["ground"] if "PGA" in study else "II"):
         if "PGA" not in study:
             raise InputError("--site-class: the factor applies to PGA only. Add that measure.")
         for case, value in zip(cases["PGA"], adjust(study["PGA"]["value"][0].to_numpy()).tolist(), strict=True):

@@ -112,9 +112,15 @@ def _label(table: Table, own_ids: list[str]) -> None:
     labels = [first or zone or name for first, zone, name in zip(stated, zones, names, strict=True)]
     if len(set(labels) - {""}) < table.size and any(numbers):
         labels = [first or number or label for first, number, label in zip(stated, numbers, labels, strict=True)]
-    for column in ("zone", "name", "number"):
-        if column != "number" or labels != stated:
-            table.texts(column, required=False)  # This counts it as used.
+    for column, cells in zip(
+        ("zone", "name", "number"), (zones, table.columns.get("name", names), numbers), strict=True
+    ):
+        if (
+            is_id := any(cell and cell == label for cell, label in zip(cells, labels, strict=True))
+        ) or column != "number":
+            table.use.meanings |= dict.fromkeys(
+                table.origins.get(column, ()), "id" if is_id and not any(stated) else "name"
+            )
     if any(labels):
         table.columns["id"] = labels
     others = zip(labels, names, numbers, strict=True)

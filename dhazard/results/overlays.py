@@ -56,7 +56,8 @@ class Overlays:
             named = (table.texts("name" if "name" in table else "id", required=False), *table.positions())
         inputs.findings.raise_faults()
         inputs.findings.issue_warnings()
-        return cls(lines, None if epicentres is None else read_catalog(epicentres), named)
+        is_ready = epicentres is None or isinstance(epicentres, Catalog)
+        return cls(lines, epicentres if is_ready else read_catalog(epicentres), named)
 
     def draw(self, frame: MapFrame, axes: "Axes") -> None:
         from matplotlib.patheffects import withStroke

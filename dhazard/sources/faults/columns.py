@@ -104,7 +104,7 @@ FAULTS = Vocabulary(
             "Vertical, across the fault",
             "vert_sep_rate vert_sep_r vert_slip_rate vertical_slip_rate throw_rate uplift_rate 垂直滑动速率 "
             "垂直滑动速速率 垂直速率",
-            "vert|throw|uplift|垂直",
+            "vert|^throw|uplift|垂直",
         ),
         Column(
             "rate",
@@ -130,5 +130,5 @@ FAULTS = Vocabulary(
         Column("floating", "Whether a rupture is only as large as its magnitude needs"),
     ),
     sheet="fault|断层|断裂",
-    harmless="^(average|avg)?strike$|走向|^ltype$|^(hw|fw)$|movement|年龄|时代|破裂带",
+    harmless="^(average|avg)?strike$|走向|^ltype$|^catalogname$|^(hw|fw)$|movement|年龄|时代|破裂带",
 )

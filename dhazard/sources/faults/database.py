@@ -273,7 +273,12 @@ class _Reader:
         )
         level = np.hypot(along, np.where(np.isnan(across[0]), across[1], across[0]))
         telling = ~summed & (level > 1.2 * np.abs(along)) & (values["dip"] > 30) & (values["dip"] < VERTICAL)
-        if telling.any() and (np.abs(level / np.maximum(values["slip_rate"], 1e-9) - 1)[telling] < 0.02).mean() > 0.9:
+        has_both = np.isfinite(level[~summed & np.isfinite(values["slip_rate"])])
+        if (
+            telling.any()
+            and has_both.mean() > 0.9
+            and (np.abs(level / np.maximum(values["slip_rate"], 1e-9) - 1)[telling] < 0.02).mean() > 0.9
+        ):
             findings.warn(
                 table.name,
                 f"'{table.header('slip_rate')}' is used as the slip rate, but it is only the horizontal rate, which on "
