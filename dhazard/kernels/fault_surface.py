@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dhazard.arrays import Floats
+from dhazard.arrays import Floats, Integers
+from dhazard.kernels.chains import chain_order
 from dhazard.kernels.sphere import EARTH_RADIUS, great_circle_distance, unit_vectors
 
 _LONGEST_PIECE = 10.0
@@ -18,12 +19,15 @@ Scaling = tuple[float, float, float]
 
 @dataclass(frozen=True, eq=False)
 class FaultSurface:
-    """The top edge lies straight below the trace, and each piece dips to the right of its own direction."""
+    """The top edge lies straight below the trace. The pieces are in order along the fault, and point along it."""
 
     ends: Floats
     """(piece, 2, 3) unit vectors."""
     sections: Floats
-    """(piece, 3): the depth of the top in km, the width down dip in km, and the dip in radians."""
+    """(piece, 3): the depth of the top in km, the width down dip in km, and the dip in radians.
+
+    The dip is to the right of the piece's direction. Beyond a right angle it is therefore to the left.
+    """
     reverse: bool
     floating: Scaling | None
     """None where every rupture breaks the whole surface."""
@@ -31,6 +35,11 @@ class FaultSurface:
     @cached_property
     def lengths(self) -> Floats:
         return EARTH_RADIUS * np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1)
+
+    @cached_property
+    def starts(self) -> Floats:
+        """Km along the trace to the start of each piece, and then to the end of the last. Gaps do not count."""
+        return np.r_[0, np.cumsum(self.lengths)]
 
     @property
     def area(self) -> float:
@@ -42,7 +51,7 @@ class FaultSurface:
         centre = self.ends.mean(axis=(0, 1))
         centre /= np.linalg.norm(centre)
         arc = EARTH_RADIUS * np.arccos(np.clip(self.ends @ centre, -1, 1)).max()
-        return centre, float(arc + (self.sections[:, 1] * np.cos(self.sections[:, 2])).max() + 0.01)
+        return centre, float(arc + np.abs(self.sections[:, 1] * np.cos(self.sections[:, 2])).max() + 0.01)
 
     def rupture_sizes(self, magnitudes: Floats) -> Floats:
         """(magnitude, 2): the length in km, and the width as a part of the fault's. No rupture outgrows the fault."""
@@ -63,29 +72,48 @@ def surface_below(
     reverse: bool,
     floating: Scaling | None,
 ) -> FaultSurface:
-    """From lines (point, 2) in degrees. Each is turned, if need be, to dip towards `dip_direction`; NaN leaves it."""
-    pieces = []
-    for line in lines:
-        east, north = (line[-1] - line[0]) * [np.cos(np.radians(line[:, 1].mean())), 1]
-        if north * np.sin(np.radians(dip_direction)) - east * np.cos(np.radians(dip_direction)) < 0:
-            line = line[::-1]
-        for start, end, length in zip(line, line[1:], great_circle_distance(*line[:-1].T, *line[1:].T), strict=False):
-            if length > 1e-6:
-                points = unit_vectors(*np.linspace(start, end, int(length // _LONGEST_PIECE) + 2).T)
-                pieces.append(np.stack([points[:-1], points[1:]], axis=1))
-    ends, section = np.concatenate(pieces), [top, (bottom - top) / np.sin(np.radians(dip)), np.radians(dip)]
+    """From the parts of a trace: lines (point, 2) in degrees, in any order and drawn in either direction.
+
+    The whole fault dips to that side of its chord which faces `dip_direction`. If that is NaN, it dips to the right of
+    the direction in which most of its length was drawn; or in a tie, its first part.
+    """
+    parts = [part for line in lines if len(part := _pieces_of(line))]
+    ends, _, senses = _chained(parts)
+    if np.isnan(dip_direction):
+        lengths = np.array([np.linalg.norm(part[:, 1] - part[:, 0], axis=1).sum() for part in parts])
+        side = senses @ lengths + 1e-6 * senses[0] * lengths.sum()
+    else:
+        middle, chord = ends[0, 0] + ends[-1, 1], ends[-1, 1] - ends[0, 0]
+        east = np.cross([0, 0, 1], middle)
+        north = np.cross(middle / np.linalg.norm(middle), east)
+        side = chord @ (north * np.sin(np.radians(dip_direction)) - east * np.cos(np.radians(dip_direction)))
+    ends = np.ascontiguousarray(ends[::-1, ::-1]) if side < 0 else ends
+    section = [top, (bottom - top) / np.sin(np.radians(dip)), np.radians(dip)]
     return FaultSurface(ends, np.tile(section, (len(ends), 1)), bool(reverse), floating)
 
 
 def joined(surfaces: Sequence[FaultSurface]) -> FaultSurface:
-    """Several surfaces that break together, whole. They count as reverse if most of their area is."""
-    ends, sections = (
-        np.concatenate([each.ends for each in surfaces]),
-        np.concatenate([each.sections for each in surfaces]),
-    )
-    return FaultSurface(
-        ends,
-        sections,
-        bool(np.average([each.reverse for each in surfaces], weights=[each.area for each in surfaces]) > 0.5),
-        None,
-    )
+    """Several surfaces that break together, whole, in any order. They count as reverse if most of their area is."""
+    ends, order, senses = _chained([each.ends for each in surfaces])
+    sections = np.concatenate([each.sections for each in surfaces])
+    turned = np.repeat(senses < 0, [len(each.ends) for each in surfaces])
+    sections[turned, 2] = np.pi - sections[turned, 2]
+    reverse = np.average([each.reverse for each in surfaces], weights=[each.area for each in surfaces]) > 0.5
+    return FaultSurface(ends, sections[order], bool(reverse), None)
+
+
+def _pieces_of(line: Floats) -> Floats:
+    """(piece, 2, 3) unit vectors, from a line (point, 2) in degrees. Repeated points are dropped."""
+    pieces = [np.empty((0, 2, 3))]
+    for start, end, length in zip(line, line[1:], great_circle_distance(*line[:-1].T, *line[1:].T), strict=False):
+        if length > 1e-6:
+            points = unit_vectors(*np.linspace(start, end, int(length // _LONGEST_PIECE) + 2).T)
+            pieces.append(np.stack([points[:-1], points[1:]], axis=1))
+    return np.concatenate(pieces)
+
+
+def _chained(parts: Sequence[Floats]) -> tuple[Floats, Integers, Floats]:
+    """The parts' pieces as one chain, and the results of `chain_order`."""
+    order, senses = chain_order(parts)
+    ends = np.concatenate([part if sense > 0 else part[:, ::-1] for part, sense in zip(parts, senses, strict=True)])
+    return np.ascontiguousarray(ends[order]), order, senses

@@ -25,7 +25,7 @@ def ring_weights(surface: FaultSurface, magnitudes: Floats, sites: Floats, grid:
     right = np.cross(along, surface.ends[:, 0])
     frames = np.stack([surface.ends[:, 0], np.cross(surface.ends[:, 0], right), right], axis=1)
     frames /= np.linalg.norm(frames, axis=2, keepdims=True)
-    starts, sizes = np.r_[0, np.cumsum(surface.lengths)], surface.rupture_sizes(magnitudes)
+    starts, sizes = surface.starts, surface.rupture_sizes(magnitudes)
     _add_weights(frames, starts, surface.sections, sizes, sites, grid.max_distance, grid.ring_scale, aperture, weights)
     return weights
 
