@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.engine.responses import Response, Shaking, magnitude_table, response_table
+from dhazard.engine.responses import Response, Shaking, magnitude_table, prediction_table
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
+from dhazard.kernels.exceedance import normal_tail
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.rupture_distance import ring_weights
-from dhazard.kernels.sphere import unit_vectors
-from dhazard.kernels.trace import axis_normals, trace_chances
+from dhazard.kernels.rupture_path import rupture_paths
+from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc, unit_vectors
+from dhazard.kernels.trace import add_chances
+from dhazard.kernels.vectors import LANES, aligned
 from dhazard.sources.seismicity import Seismicity
 
 _RING_VALUES = 2**21
@@ -26,7 +29,8 @@ class FaultIntegral:
 
     surface: FaultSurface
     turn: float
-    aperture: float
+    apertures: tuple[float, ...]
+    """Of the steps along the fault, for each magnitude."""
     terms: tuple[tuple[Response, tuple[float, ...] | None], ...]
     """Each with the chances of 1 or more events, 2 or more and so on; or None for a Poisson process."""
 
@@ -35,31 +39,36 @@ class FaultIntegral:
         centre, radius = self.surface.circle
         return np.array([[*centre, radius + self.terms[0][0].shaking.grid.max_distance]])
 
-    @cached_property
-    def _normals(self) -> Floats:
-        return axis_normals(self.surface, self.turn)
-
     def evaluate(self, longitude: Floats, latitude: Floats) -> Floats:
         """The terms (term, site, level)."""
         sites, responses = (
             unit_vectors(longitude, latitude),
             list(dict.fromkeys(response for response, _ in self.terms)),
         )
-        shaking = responses[0].shaking
-        if shaking.relation.uses_depth:
-            chances = list(self._by_rupture_distance(sites, responses))
-        else:
-            tables = (response_table(each) for each in responses)
-            chances = [
-                trace_chances(self.surface, self._normals, sites, shaking.grid, self.aperture, table)
-                for table in tables
-            ]
+        by_distance = self._by_rupture_distance if responses[0].shaking.relation.uses_depth else self._by_centre
+        chances = by_distance(sites, responses)
         by_response = dict(zip(responses, chances, strict=True))
         return np.array(
             [expected_exceedances(by_response[each], at_least) for each, at_least in self.terms], np.float32
         )
 
+    def _by_centre(self, sites: Floats, responses: list[Response]) -> Floats:
+        """Chances (response, site, level) under a relation that takes epicentral distance."""
+        shaking, magnitudes = responses[0].shaking, responses[0].magnitudes
+        counts = np.array([len(levels.values) for levels in shaking.levels])
+        is_level = np.arange(-(-counts.max() // LANES) * LANES) < counts[:, None]
+        levels = np.full(is_level.shape, np.inf, np.float32)
+        levels[is_level] = np.concatenate([own.measure.to_normal_scale(np.array(own.values)) for own in shaking.levels])
+        reach, rings = chord_of_arc(shaking.grid.max_distance) / EARTH_RADIUS, shaking.grid.ring_scale
+        spectra, tail = np.array([each.weights for each in responses], np.float32), normal_tail(shaking.truncation)
+        chances = aligned((len(responses), len(sites), *levels.shape))
+        paths = rupture_paths(self.surface, magnitudes, self.turn, self.apertures)
+        for magnitude, path, weights in zip(magnitudes, paths, spectra.T.copy(), strict=True):
+            add_chances(path, sites, reach, rings, prediction_table(shaking, magnitude), levels, tail, weights, chances)
+        return np.concatenate([chances[:, :, measure, :count] for measure, count in enumerate(counts)], axis=2)
+
     def _by_rupture_distance(self, sites: Floats, responses: list[Response]) -> Floats:
+        """Chances (response, site, level)."""
         shaking, magnitudes = responses[0].shaking, responses[0].magnitudes
         tables = np.array([magnitude_table(shaking, magnitude)[::2] for magnitude in magnitudes])
         spectra, size = (
@@ -68,7 +77,8 @@ class FaultIntegral:
         )
         runs = np.split(sites, range(size, len(sites), size))
         by_magnitude = (
-            ring_weights(self.surface, np.array(magnitudes), run, shaking.grid, self.aperture) @ tables for run in runs
+            ring_weights(self.surface, np.array(magnitudes), run, shaking.grid, min(self.apertures)) @ tables
+            for run in runs
         )
         return np.concatenate([np.tensordot(spectra, each, 1) for each in by_magnitude], axis=1)
 
@@ -92,8 +102,9 @@ def fault_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[
     magnitudes = tuple(versions[0].magnitudes.tolist())
     for relation in dict.fromkeys(version.relation for version in versions):
         sharpness = resolution.sharpness(relation.steepness, job.hazard.truncation)
-        refinement, aperture = resolution.fault_resolution(surface.lengths.sum(), sharpness, relation.uses_depth)
-        grid = resolution.polar_grid(job.hazard.max_distance, refinement, relation.elliptical)
+        grid, apertures = resolution.fault_resolution(
+            job.hazard.max_distance, sharpness, versions[0].magnitudes, relation.uses_depth, relation.elliptical
+        )
         shaking = Shaking(relation, (0.0,), grid, job.levels, job.hazard.truncation, surface.reverse)
         factors: dict[tuple[Response, tuple[float, ...] | None], Floats] = {}
         for index, version in enumerate(versions):
@@ -103,6 +114,6 @@ def fault_integrals(versions: Sequence[Seismicity], job: Job) -> Iterator[tuple[
                 factor = version.rates.sum() if version.at_least is None else 1 / job.hazard.years
                 factors.setdefault(term, np.zeros(len(versions)))[index] = factor
         yield (
-            FaultIntegral(surface, float(versions[0].azimuths[0, 0]), aperture, tuple(factors)),
+            FaultIntegral(surface, float(versions[0].azimuths[0, 0]), tuple(apertures.tolist()), tuple(factors)),
             np.column_stack(list(factors.values())),
         )

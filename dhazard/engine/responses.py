@@ -1,4 +1,4 @@
-"""Tables of the chance of exceedance by ring, angle and level. Each process builds those it needs, once."""
+"""Tables by ring and angle: of the chance of exceedance, or of the motion. Each process builds those it needs, once."""
 
 import threading
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from dhazard.attenuation.relations import Relation
 from dhazard.job.hazard import Levels
 from dhazard.kernels.exceedance import add_weighted, exceedance_table
 from dhazard.kernels.polar import PolarGrid, cancel_interpolation_bias
+from dhazard.kernels.trace import table_sines
 
 _CACHE_BYTES = 160 * 2**20
-"""For each of the two caches below."""
+"""For each of the caches below."""
 EVERY_DIRECTION = np.sin((np.arange(24) + 0.5) * np.pi / 48)
 """The sines of even steps through a quarter turn, over which an ellipse with no preferred azimuth is averaged."""
 
@@ -28,6 +29,10 @@ class Shaking:
     levels: tuple[Levels, ...]
     truncation: float
     reverse: bool = False
+
+    def __hash__(self) -> int:
+        """From a few fields only: to hash every equation would take longer than many a use of a table."""
+        return hash((self.relation.name, self.depths, self.grid, self.truncation, self.reverse))
 
 
 @dataclass(frozen=True)
@@ -74,3 +79,14 @@ def magnitude_table(shaking: Shaking, magnitude: float) -> Floats:
             table = np.repeat(table.mean(axis=1, keepdims=True), 2, axis=1)
         columns.append(cancel_interpolation_bias(table))
     return np.concatenate(columns, axis=-1).reshape(grid.rings * grid.angles, -1)
+
+
+@cachetools.cached(_cache(), condition=threading.Condition())
+def prediction_table(shaking: Shaking, magnitude: float) -> Floats:
+    """Medians and sigmas (measure, ring, angle, 2) on each measure's normal scale, at the angles of `table_sines`."""
+    grid, sines = shaking.grid, table_sines(shaking.grid.angles)
+    table = np.empty((len(shaking.levels), grid.rings, grid.angles, 2), np.float32)
+    for own, levels in zip(table, shaking.levels, strict=True):
+        median, sigma = shaking.relation.predict(levels.measure, magnitude, grid.distances, sines, 0, shaking.reverse)
+        own[..., 0], own[..., 1] = median, np.maximum(sigma, 1e-9)
+    return table

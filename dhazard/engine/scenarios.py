@@ -13,11 +13,9 @@ from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.quadrature import quadrature_points
 from dhazard.kernels.rupture_distance import ring_weights
+from dhazard.kernels.rupture_path import places_around, rupture_paths
 from dhazard.kernels.sphere import bearing, great_circle_distance, positions_of, unit_vectors
 from dhazard.sources.seismicity import Seismicity
-
-_TRACE_STEP = 0.1
-"""Km, in the finest case."""
 
 
 class Places(NamedTuple):
@@ -39,8 +37,10 @@ def places_of(
 ) -> Iterator[Places]:
     if isinstance(belt.footprint, Footprint):
         yield from _in_zones(belt, belt.footprint, longitude, latitude, grid.max_distance, sharpness)
+    elif belt.relation.uses_depth:
+        yield _on_surface(belt, belt.footprint, longitude, latitude, grid, sharpness)
     else:
-        yield _on_fault(belt, belt.footprint, longitude, latitude, grid, sharpness)
+        yield _at_centres(belt, belt.footprint, longitude, latitude, grid.max_distance, sharpness)
 
 
 def _in_zones(
@@ -74,33 +74,39 @@ def _in_zones(
             )
 
 
-def _on_fault(
+def _on_surface(
     belt: Seismicity, surface: FaultSurface, longitude: float, latitude: float, grid: PolarGrid, sharpness: float
 ) -> Places:
+    """Each magnitude has its own distances to the rupture. All count as in the direction of the nearest trace."""
     site = unit_vectors(np.array([longitude]), np.array([latitude]))
-    nearest = great_circle_distance(longitude, latitude, *positions_of(surface.ends.mean(axis=1))) - surface.lengths / 2
-    counts = np.ceil(surface.lengths / np.maximum(0.04 * nearest / sharpness, _TRACE_STEP)).astype(int)
-    piece = np.repeat(np.arange(counts.size), counts)
-    part = ((np.arange(piece.size) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[piece])[:, None]
-    x, y = positions_of((1 - part) * surface.ends[piece, 0] + part * surface.ends[piece, 1])
-    distance, direction = great_circle_distance(longitude, latitude, x, y), bearing(longitude, latitude, x, y)
-    if belt.relation.uses_depth:
-        # Each magnitude has its own distances. All its ruptures count as in the direction of the nearest trace.
-        weights = ring_weights(
-            surface, belt.magnitudes, site, grid, resolution.fault_resolution(0, sharpness, True)[1]
-        )[:, 0]
-        magnitude, ring = np.nonzero(weights)
-        towards = np.full(ring.size, direction[distance.argmin()])
-        return Places(
-            np.diag(belt.rates),
-            np.zeros(belt.rates.size, int),
-            magnitude,
-            weights[magnitude, ring],
-            grid.distances[ring],
-            0 * towards,
-            towards,
-        )
-    strike = bearing(x, y, *positions_of(surface.ends[piece, 1])) + belt.azimuths[0, 0]
-    sine = np.abs(np.sin(np.radians(bearing(x, y, longitude, latitude) - strike)))
-    weight = (surface.lengths / counts)[piece] / surface.lengths.sum() * (distance <= grid.max_distance)
-    return Places(belt.rates[None], np.zeros(1, int), 0 * piece, weight, distance, sine, direction)
+    _, apertures = resolution.fault_resolution(grid.max_distance, sharpness, belt.magnitudes, True, False)
+    weights = ring_weights(surface, belt.magnitudes, site, grid, apertures.min())[:, 0]
+    magnitude, ring = np.nonzero(weights)
+    start, step = surface.ends[:, 0], surface.ends[:, 1] - surface.ends[:, 0]
+    feet = start + step * np.clip(((site - start) * step).sum(axis=1) / (step**2).sum(axis=1), 0, 1)[:, None]
+    nearest = feet[[np.linalg.norm(feet - site, axis=1).argmin()]]
+    towards = bearing(longitude, latitude, *positions_of(nearest)).repeat(ring.size)
+    zones = np.zeros(belt.rates.size, int)
+    return Places(
+        np.diag(belt.rates), zones, magnitude, weights[magnitude, ring], grid.distances[ring], 0 * towards, towards
+    )
+
+
+def _at_centres(
+    belt: Seismicity, surface: FaultSurface, longitude: float, latitude: float, reach: float, sharpness: float
+) -> Places:
+    """Each magnitude has its own centres of ruptures. Distances and directions are to those."""
+    site = unit_vectors(np.array([longitude]), np.array([latitude]))[0]
+    _, apertures = resolution.fault_resolution(reach, sharpness, belt.magnitudes, False, belt.relation.elliptical)
+    paths = rupture_paths(surface, tuple(belt.magnitudes), float(belt.azimuths[0, 0]), tuple(apertures.tolist()))
+    centres, weights, sines = zip(*(places_around(path, site, reach) for path in paths), strict=True)
+    x, y = positions_of(np.concatenate(centres))
+    return Places(
+        np.diag(belt.rates),
+        np.zeros(belt.rates.size, int),
+        np.repeat(np.arange(belt.rates.size), [each.size for each in weights]),
+        np.concatenate(weights),
+        great_circle_distance(longitude, latitude, x, y),
+        np.concatenate(sines),
+        bearing(longitude, latitude, x, y),
+    )

@@ -2,11 +2,12 @@
 
 import functools
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.kernels.compiling import compiled
+from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.vectors import unsigned
 
 NO_TRUNCATION = 9.0
@@ -58,6 +59,43 @@ def _fill(median: Floats, sigma: Floats, levels: Floats, truncation: float, cubi
                 table[cell, level] = cubics[step, 0] + part * curve
             else:
                 table[cell, level] = 1 if position <= 0 else 0 if position >= _STEPS else np.nan
+
+
+class Tail(NamedTuple):
+    """The upper tail of a normal distribution that is cut at +-`truncation` sigmas, in single precision."""
+
+    truncation: np.float32
+    powers: tuple[np.float32, ...]
+    """Of a polynomial in 2 epsilon / truncation - 1, highest first. Its 16th power is the tail before the cut."""
+    beyond: np.float32
+    """What the cut takes away."""
+    scale: np.float32
+
+
+@functools.lru_cache(8)
+def normal_tail(truncation: float) -> Tail:
+    """For `chance_above`. The tail is right to 1e-5 of itself, and needs no table, so vector instructions apply."""
+    truncation = min(max(truncation, _NO_SCATTER), NO_TRUNCATION)
+    x = np.cos(np.pi * (np.arange(64) + 0.5) / 64)
+    roots = np.array([math.erfc(truncation * (each + 1) / 2 / math.sqrt(2)) / 2 for each in x]) ** (1 / 16)
+    powers, beyond = np.polyfit(x, roots, 10, w=1 / roots), math.erfc(truncation / math.sqrt(2)) / 2
+    return Tail(
+        np.float32(truncation), tuple(powers.astype(np.float32)), np.float32(beyond), np.float32(1 / (1 - 2 * beyond))
+    )
+
+
+@inlined
+def chance_above(epsilon: Any, tail: Tail) -> Any:
+    """The chance that motion lies more than `epsilon` sigmas above its median. Single precision."""
+    zero, one, size = np.float32(0), np.float32(1), abs(epsilon)
+    x, c = min(size, tail.truncation) * (np.float32(2) / tail.truncation) - one, tail.powers
+    root = ((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]
+    root = ((((root * x + c[6]) * x + c[7]) * x + c[8]) * x + c[9]) * x + c[10]
+    root *= root
+    root *= root
+    root *= root
+    chance = zero if size >= tail.truncation else (root * root - tail.beyond) * tail.scale
+    return chance if epsilon > zero else one - chance
 
 
 @compiled

@@ -61,11 +61,17 @@ def patch_fineness(sharpness: float) -> Fineness:
     return Fineness(near=2.0, widest=sharpness**-1.5, narrowest=0.015 / sharpness, tolerance=2e-4 / sharpness**4)
 
 
-def fault_resolution(length: float, sharpness: float, uses_depth: bool) -> tuple[int, float]:
-    """The polar grid's refinement, and the aperture of the steps along a fault.
+def fault_resolution(
+    max_distance: float, sharpness: float, magnitudes: Floats, uses_depth: bool, elliptical: bool
+) -> tuple[PolarGrid, Floats]:
+    """The polar grid, and for each magnitude the aperture of the steps along a fault.
 
-    A whole rupture is at one distance, with nothing to average over, but its rings are cheap.
+    A whole rupture is at one distance, with nothing to average over. For rupture distance, rings of chances are cheap.
+    For epicentral distance the grid holds medians, which are smooth. There the error comes from steps that straddle the
+    cut of the scatter. That matters most for the largest magnitudes, which alone make the end of a hazard curve.
     """
     if uses_depth:
-        return 2 if sharpness < 2 else 8, 0.02 / sharpness**1.5
-    return min(2 ** round(math.log2(sharpness)) * (2 if length > 30 else 4), 8), 0.25 / sharpness**2
+        grid = polar_grid(max_distance, 2 if sharpness < 2 else 8, elliptical)
+        return grid, np.full(magnitudes.size, 0.02 / sharpness**1.5)
+    grid = polar_grid(max_distance, 2, True)._replace(angles=33 if elliptical else 2)
+    return grid, np.minimum(0.03 + 0.3 * (magnitudes.max() - magnitudes), 0.35) / sharpness**1.5

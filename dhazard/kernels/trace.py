@@ -1,108 +1,109 @@
-"""Exceedance from epicentres spread evenly along a trace, each with its long axis on the local strike."""
+"""Exceedance from ruptures along a trace, under a relation that takes the distance and direction from their centres.
 
-import math
+A whole rupture has one centre, so nothing averages out the errors of a table of chances. The median and sigma are
+smooth: they are interpolated instead, and the chance is worked out for each place and level.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.polar import PolarGrid, ring_of
-from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc
+from dhazard.kernels.exceedance import Tail, chance_above
+from dhazard.kernels.polar import NEAR_FIELD
+from dhazard.kernels.rupture_path import WEIGHT, RupturePath, chord_and_sine, find_places
+from dhazard.kernels.trigonometry import single
+from dhazard.kernels.vectors import LANES, unsigned, use_widest_vectors
 
-_GAUSS = 0.5 / math.sqrt(3)
-"""The two-point rule's offsets from the middle of an interval."""
-
-
-def axis_normals(surface: FaultSurface, turn: float) -> Floats:
-    """(piece, 3): unit vectors to the left of the long axis, which is the strike turned clockwise by `turn` degrees."""
-    start, end = surface.ends[:, 0], surface.ends[:, 1]
-    along = (end - start) / np.linalg.norm(end - start, axis=1, keepdims=True)
-    left = np.cross(start, along)
-    return left / np.linalg.norm(left, axis=1, keepdims=True) * math.cos(math.radians(turn)) + along * math.sin(
-        math.radians(turn)
-    )
+_BATCH = 512
+"""Places that are gathered, from as many sites as it takes, so that their loops are long enough for vectors."""
+_MEDIAN, _SIGMA, _RING, _ANGLE = range(4)
 
 
-def trace_chances(
-    surface: FaultSurface, normals: Floats, sites: Floats, grid: PolarGrid, aperture: float, table: Floats
-) -> Floats:
-    """The chance (site, level) that one earthquake exceeds each level at `sites`, given as unit vectors.
-
-    `table` is (cell, level). No interval of the quadrature is longer than `aperture` x (its distance + 2 km).
-    """
-    chances = np.zeros((len(sites), table.shape[1]), np.float32)
-    parts, reach = surface.lengths / surface.lengths.sum(), chord_of_arc(grid.max_distance) / EARTH_RADIUS
-    _add_chances(surface.ends, normals, parts, sites, reach, grid.ring_scale, grid.angles, aperture, table, chances)
-    return chances
+def table_sines(angles: int) -> Floats:
+    """|sin| of the angles from the long axis at which to predict: closest near it, where the ellipse curves most."""
+    return np.linspace(0, 1, angles) ** 2
 
 
 @compiled
-def _add_chances(
-    ends: Floats,
-    normals: Floats,
-    parts: Floats,
+def add_chances(
+    path: RupturePath,
     sites: Floats,
     reach: float,
     rings: tuple[float, float, int],
-    angles: int,
-    aperture: float,
-    table: Floats,
+    predictions: Floats,
+    levels: Floats,
+    tail: Tail,
+    weights: Floats,
     chances: Floats,
 ) -> None:
-    for site in range(len(sites)):
-        for piece in range(len(ends)):
-            # At a part t of the way along, the squared chord to the site is length² t² + 2 lean t + start².
-            squared_length = lean = squared_start = side = 0.0
-            for axis in range(3):
-                step, offset = ends[piece, 1, axis] - ends[piece, 0, axis], ends[piece, 0, axis] - sites[site, axis]
-                squared_length, lean = squared_length + step * step, lean + step * offset
-                squared_start, side = squared_start + offset * offset, side + normals[piece, axis] * offset
-            foot = -lean / squared_length
-            nearest = min(max(foot, 0.0), 1.0)
-            squared_nearest = max(squared_start + nearest * (2 * lean + nearest * squared_length), 0.0)
-            if squared_nearest >= reach * reach:
-                continue
-            half_span = math.sqrt(max(foot * foot + (reach * reach - squared_start) / squared_length, 0.0))
-            first, last = max(foot - half_span, 0.0), min(foot + half_span, 1.0)
-            needed = (
-                (last - first)
-                * math.sqrt(squared_length)
-                / (aperture * (math.sqrt(squared_nearest) + 2 / EARTH_RADIUS))
-            )
-            points = 1 if needed < 0.25 else 2 * math.ceil(needed)
-            slant = 0.0
-            for axis in range(3):
-                slant += normals[piece, axis] * (ends[piece, 1, axis] - ends[piece, 0, axis])
-            for point in range(points):
-                where = 0.5 if points == 1 else (point // 2 + 0.5 + _GAUSS * (2 * (point % 2) - 1)) * 2 / points
-                t = first + (last - first) * where
-                squared = max(squared_start + t * (2 * lean + t * squared_length), 1e-24)
-                sine = abs(side + t * slant) / math.sqrt(squared * (1 - squared / 4))
-                weight = parts[piece] * (last - first) / points
-                _add_point(EARTH_RADIUS * math.sqrt(squared), sine, weight, rings, angles, table, chances, site)
+    """Add `weights` (term) x the chance that one rupture exceeds each level, to `chances` (term, site, measure, level).
+
+    `sites` are unit vectors, and `reach` is the chord of max_distance in radii of the Earth. `predictions` holds
+    medians and sigmas (measure, ring, angle, 2). `levels` (measure, level) rise, and fill whole vectors.
+    """
+    use_widest_vectors()
+    room = _BATCH + path.most_places
+    places, motions = np.empty((7, room), np.float32), np.empty((4, room), np.float32)
+    starts, own = np.zeros(len(sites) + 1, np.uint64), np.empty(levels.shape[1], np.float32)
+    first = count = 0
+    for last in range(1, len(sites) + 1):
+        count = find_places(path, (sites[last - 1, 0], sites[last - 1, 1], sites[last - 1, 2]), reach, places, count)
+        starts[last] = count
+        if count < _BATCH and last < len(sites):
+            continue
+        _locate(places, count, rings, predictions.shape[2], motions)
+        for measure in range(len(levels)):
+            _interpolate(predictions[measure], count, motions)
+            for site in range(first, last):
+                if starts[site] < starts[site + 1]:
+                    reached = _sum_chances(places, motions, starts[site], starts[site + 1], levels[measure], tail, own)
+                    for term in range(unsigned(weights.size)):
+                        for level in range(reached):
+                            chances[term, site, measure, level] += weights[term] * own[level]
+        first, count, starts[last] = last, 0, 0
 
 
 @inlined
-def _add_point(
-    chord: float,
-    sine: float,
-    weight: float,
-    rings: tuple[float, float, int],
-    angles: int,
-    table: Floats,
-    chances: Floats,
-    site: int,
-) -> None:
-    ring = ring_of(chord, rings)
-    angle = min(sine, 0.999999) * (angles - 1)
-    outward, upward, cell = ring - int(ring), angle - int(angle), int(ring) * angles + int(angle)
-    inner_low, inner_high = (
-        np.float32(weight * (1 - outward) * (1 - upward)),
-        np.float32(weight * (1 - outward) * upward),
-    )
-    outer_low, outer_high = np.float32(weight * outward * (1 - upward)), np.float32(weight * outward * upward)
-    a, b, c, d = np.uint64(cell), np.uint64(cell + 1), np.uint64(cell + angles), np.uint64(cell + angles + 1)
-    for level in range(table.shape[1]):
-        inner = inner_low * table[a, level] + inner_high * table[b, level]
-        chances[site, level] += inner + outer_low * table[c, level] + outer_high * table[d, level]
+def _locate(places: Floats, count: int, rings: tuple[float, float, int], angles: int, motions: Floats) -> None:
+    """Each place's position among the rings, as in `ring_of`, and among the angles of `table_sines`."""
+    first, per_step, last = single(rings[0]), single(1 / rings[1]), single(rings[2] - 1.0001)
+    for place in range(unsigned(count)):
+        chord, sine = chord_and_sine(places, place)
+        ring = (np.sqrt(np.sqrt(chord + single(NEAR_FIELD))) - first) * per_step
+        motions[_RING, place] = min(max(ring, single(0)), last)
+        motions[_ANGLE, place] = np.sqrt(sine) * single(angles - 1.0001)
+
+
+@inlined
+def _interpolate(predictions: Floats, count: int, motions: Floats) -> None:
+    for place in range(unsigned(count)):
+        inner, low = unsigned(np.int32(motions[_RING, place])), unsigned(np.int32(motions[_ANGLE, place]))
+        outer, high = inner + unsigned(1), low + unsigned(1)
+        outward, upward = (
+            motions[_RING, place] - single(np.int32(inner)),
+            motions[_ANGLE, place] - single(np.int32(low)),
+        )
+        for item in (_MEDIAN, _SIGMA):
+            near, far = predictions[inner, low, item], predictions[outer, low, item]
+            near += upward * (predictions[inner, high, item] - near)
+            far += upward * (predictions[outer, high, item] - far)
+            motions[item, place] = near + outward * (far - near)
+
+
+@inlined
+def _sum_chances(places: Floats, motions: Floats, start: int, end: int, levels: Floats, tail: Tail, own: Floats) -> Any:
+    """Sum one site's places into `own`. Returns how many levels that fills: the others are out of reach."""
+    highest, reached = single(-np.inf), unsigned(0)
+    for place in range(start, end):
+        highest = max(highest, motions[_MEDIAN, place] + tail.truncation * motions[_SIGMA, place])
+    while reached < unsigned(levels.size) and not levels[reached] > highest:
+        reached += unsigned(LANES)
+    for level in range(reached):
+        own[level] = 0
+    for place in range(start, end):
+        median, per_sigma, weight = motions[_MEDIAN, place], single(1) / motions[_SIGMA, place], places[WEIGHT, place]
+        for level in range(reached):
+            own[level] += weight * chance_above((levels[level] - median) * per_sigma, tail)
+    return reached

@@ -1,5 +1,3 @@
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,18 +7,7 @@ from numpy.testing import assert_allclose
 
 import dhazard
 from tests import reference
-from tests.helpers import (
-    assert_accurate,
-    assert_same,
-    belt,
-    collection,
-    curves,
-    faults,
-    make_job,
-    outside,
-    read_rows,
-    zone,
-)
+from tests.helpers import assert_same, belt, collection, curves, faults, make_job, outside, read_rows, zone
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*second event:dhazard.HazardWarning")
 
@@ -114,22 +101,6 @@ def test_peer_set_2_case_1():
     job, expected = peer_set_2_case_1()
     rounding = 5e-4 * 10 ** np.floor(np.log10(expected))  # The reference has four digits.
     assert (np.abs(-np.expm1(-curves(job)) - expected) <= 0.0008 * expected + rounding).all()
-
-
-@pytest.mark.parametrize(("east", "turn"), [(0, 0), (69.7, 25)])
-def test_epicentres_along_the_trace_against_a_plain_sum(east, turn):
-    trace, sites = np.add(BENT, [east, 0]), np.add(SITES, [east, 0])
-    job = fault_job([fault(trace=((trace + 180) % 360 - 180).tolist(), magnitude=7, rate=0.05)], sites.tolist())
-    dataset = dhazard.hazard(job | {"logic_tree": {"turn": {"vary": "azimuth", "values": [turn]}}})["PGA"].to_dataset()
-    points = np.concatenate([np.linspace(a, b, 2000) for a, b in pairwise(trace)])
-    lengths, strikes = reference.distance_and_bearing(*points[:-1].T, *points[1:].T)
-    expected = []
-    for site in sites:
-        distance, bearing = reference.distance_and_bearing(*((points[1:] + points[:-1]) / 2).T, *site)
-        median, sigma = reference.north_china("PGA", 7, distance, bearing - strikes - np.radians(turn))
-        chances = reference.chance_of_exceeding((np.log(dataset["level"].to_numpy())[:, None] - median) / sigma, 3)
-        expected.append(0.05 * (chances * (distance <= 300)) @ lengths / lengths.sum())
-    assert_accurate(dataset, np.array(expected))
 
 
 @given(st.floats(6.2, 7.9), st.sampled_from([0.1, 0.25, 0.5]), st.sampled_from([0, 0.12, 0.24]))
