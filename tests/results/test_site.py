@@ -76,10 +76,10 @@ def test_the_command_gives_the_maps_value_and_the_four_levels(command, example, 
     facts = json.loads(command(*where, "--poe", 0.1, "--json", "--site-class", "I0").out)
     value = float(dhazard.hazard(example)["PGA"]["hazard_map"].sel(lon=115.3, lat=37.4, poe=0.1)[0])
     assert facts["PGA"]["value"] == pytest.approx(value, rel=1e-5)
-    # Between 0.2 and 0.3 g of class II, Fa is 0.65 + PGA for bedrock, and 0.58 + 0.9 PGA for class I0.
-    class_ii = (np.sqrt(0.65**2 + 4 * value) - 0.65) / 2
-    assert 0.2 < class_ii < 0.3
-    assert facts["PGA"]["site_class"]["value"] == pytest.approx(class_ii * (0.58 + 0.9 * class_ii), rel=1e-5)
+    # Between 0.3 and 0.4 g of class II, Fa is 0.8 + PGA / 2 for bedrock, and 0.7 + PGA / 2 for class I0.
+    class_ii = np.sqrt(0.8**2 + 2 * value) - 0.8
+    assert 0.3 < class_ii < 0.4
+    assert facts["PGA"]["site_class"]["value"] == pytest.approx(class_ii * (0.7 + class_ii / 2), rel=1e-5)
     assert (
         sum(facts["intensity"]["contributions"].values()) == pytest.approx(1)
         and next(iter(facts["PGA"]["contributions"])) == "graben"
