@@ -53,6 +53,8 @@ class Layout:
     """By site dimension. A block is one chunk of every variable, so each chunk has exactly one writer."""
     branch_chunks: tuple[slice, ...]
     """Empty unless each branch is kept."""
+    defaulted: frozenset[str]
+    """As in `Job`."""
 
     def chunks(self, group: str, variable: str) -> tuple[int, ...]:
         dimensions, shape = (self.groups[group].variables[variable].dimensions, self.groups[group].shape(variable))
@@ -110,7 +112,14 @@ def make_layout(job: Job, block_sites: int | None = None) -> Layout:
         step = max(_BLOCK_VALUES // (math.prod(steps) * level_count), 1)
         branch_chunks = [slice(start, start + step) for start in range(0, job.branches.weights.size, step)]
     groups = {levels.name: _group(job, levels, labels) for levels in job.levels}
-    return Layout(groups, attributes, shape, dict(zip(job.sites.dimensions, steps, strict=True)), tuple(branch_chunks))
+    return Layout(
+        groups,
+        attributes,
+        shape,
+        dict(zip(job.sites.dimensions, steps, strict=True)),
+        tuple(branch_chunks),
+        job.defaulted,
+    )
 
 
 def _group(job: Job, levels: Levels, labels: dict[str, Coordinate]) -> Group:

@@ -116,6 +116,11 @@ def run(
         if not part and done < layout.block_count:
             raise RunError(f"{location.name}: all blocks were written, but only {done:,} can be seen from here.")
     doubts = tally.warnings() if done == layout.block_count else []
+    if (version := (store_attributes(location) or {}).get("dhazard_version", __version__)) != __version__:
+        doubts.append(
+            f"{location.name}: dhazard {version} computed this store, and it is left as it is. Some results have been "
+            f"corrected since. To compute it with {__version__}, add --overwrite."
+        )
     for message in doubts:
         warnings.warn(message, HazardWarning, stacklevel=2)
     store, maps = (

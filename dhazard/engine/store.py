@@ -60,7 +60,9 @@ def check_destination(location: Location, layout: Layout, overwrite: bool, writi
         raise InputError(f"{location.name}: a run began to replace this store. If it has stopped, use --overwrite.")
     wanted = json.loads(json.dumps(layout.attributes))
     keys = _IDENTITY if stored.get("complete") and not writing else (*_IDENTITY, "dhazard_version")
-    if changes := [change for key in keys for change in _changes(key, stored.get(key), wanted[key])]:
+    # An older version did not know the newer keys. A job that leaves them out is still the same job.
+    newer = {f"job.{path}" for path in layout.defaulted if stored["dhazard_version"] != wanted["dhazard_version"]}
+    if changes := [change for key in keys for change in _changes(key, stored.get(key), wanted[key], newer)]:
         changes = [change for change in changes if not change.startswith("block_shape")] or changes
         raise InputError(
             f"{location.name}: this store holds a different run: {'; '.join(changes[:8])}. "
@@ -76,10 +78,12 @@ def _is_ours(key: str, attributes: dict[str, Any]) -> bool:
     return key in (ROOT, MODEL) or first == LEDGER or in_group
 
 
-def _changes(path: str, old: Any, new: Any) -> Iterator[str]:
+def _changes(path: str, old: Any, new: Any, newer: set[str]) -> Iterator[str]:
+    if old is None and path in newer:
+        return
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
-            yield from _changes(f"{path}.{key}", old.get(key), new.get(key))
+            yield from _changes(f"{path}.{key}", old.get(key), new.get(key), newer)
     elif old != new and path.startswith("input_hashes"):
         change = "is new" if old is None else "is not used" if new is None else "has changed"
         yield f"the input {path.partition('.')[2]} {change}"

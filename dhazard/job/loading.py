@@ -66,6 +66,8 @@ class Job:
     columns: tuple[ColumnUse, ...]
     ground: str
     """The site class for which its motions hold."""
+    defaulted: frozenset[str]
+    """The dotted paths in `resolved` that the job file does not give."""
 
     def __repr__(self) -> str:
         return f"<dhazard.Job {self.title!r}>"
@@ -106,6 +108,7 @@ class _Loader:
         self.inputs = Inputs(path.parent if path else Path())
         self.findings = self.inputs.findings
         self.resolved: dict[str, Any] = {"title": given.get("title", "")}
+        self.defaulted: set[str] = set()
 
     def load(self, must_reach_sites: bool) -> Job:
         findings = self.findings
@@ -136,7 +139,7 @@ class _Loader:
         return Job(
             self.resolved["title"], tuple(findings.warnings), tuple(findings.notes), self.path,
             sites, hazard, levels, sources, tree, branches, keep_branches, self.resolved, self.inputs.hashes,
-            tuple(findings.columns), ground,
+            tuple(findings.columns), ground, frozenset(self.defaulted),
         )  # fmt: skip
 
     def _table(self, *keys: str) -> dict[str, Any]:
@@ -154,6 +157,7 @@ class _Loader:
         section = parse_section(kind, holder[keys[-1]], self.file, ".".join(keys))
         resolved = self.resolved.setdefault(keys[0], {}) if len(keys) > 1 else self.resolved
         resolved[keys[-1]] = section.resolved()
+        self.defaulted.update(section.left_to_default(".".join(keys)))
         return section
 
     def _sources(self, years: float) -> dict[str, Sequence[Belt]]:

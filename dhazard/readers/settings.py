@@ -6,7 +6,7 @@ import re
 import reprlib
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -58,6 +58,15 @@ class Section(BaseModel):
     def resolved(self) -> dict[str, Any]:
         """Every setting, defaults included, as plain JSON values."""
         return {key: as_json(value) for key, value in self if value is not None}
+
+    def left_to_default(self, path: str) -> Iterator[str]:
+        """The dotted paths of the settings that the user did not give."""
+        for key, value in self:
+            if key not in self.model_fields_set:
+                yield f"{path}.{key}"
+            for name, inner in value.items() if isinstance(value, dict) else [(None, value)]:
+                if isinstance(inner, Section):
+                    yield from inner.left_to_default(".".join(filter(None, [path, key, name])))
 
 
 def as_json(value: Any) -> Any:

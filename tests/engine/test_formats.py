@@ -25,3 +25,13 @@ def test_format_1_is_whole_and_can_be_handed_in(format_1):
     assert (results.attrs["format_version"], results.attrs["complete"]) == (1, True)
     assert results["PGA"]["branch_curve"].sizes["branch"] == 27 and results["PGA"]["branch_curve"].notnull().all()
     assert dhazard.report(format_1, format_1.with_suffix(".html")).stat().st_size > 0
+
+
+def test_a_finished_store_of_a_release_is_still_a_run_of_its_job(format_1, tmp_path):
+    folder = shutil.copytree(DATA / "ellipse", tmp_path / "job")
+    (job := folder / "tree.toml").write_text(job.read_text() + "\n[output]\nbranches = true\n")
+    with pytest.warns(dhazard.HazardWarning, match="computed this store, and it is left as it is"):
+        assert dhazard.run(job, format_1).computed == 0
+    job.write_text(job.read_text().replace('type = "zones"', 'type = "zones"\nmagnitude_type = "Ms"'))
+    with pytest.raises(dhazard.InputError, match="magnitude_type was None"):
+        dhazard.run(job, format_1)
