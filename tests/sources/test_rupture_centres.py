@@ -12,6 +12,8 @@ from tests import reference
 from tests.helpers import assert_accurate, curves
 from tests.sources.test_faults import BENT, SITES, fault, fault_job
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*middle of a rupture:dhazard.HazardWarning")
+
 RELATIONS = {"north-china-1991": reference.north_china, "yu-2013-tibet": reference.yu_tibet}
 LEVELS = np.geomspace(0.005, 3, 20)
 
