@@ -14,12 +14,16 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests/data"
 
 
-def outside(name):
-    """Other people's files are kept beside the checkout, and may be absent."""
-    path = ROOT.parent / "shared/outside" / name
+def shared(name):
+    """Other people's files, and large ones, are kept beside the checkout. They may be absent."""
+    path = ROOT.parent / "shared" / name
     if not path.exists():
-        pytest.skip(f"../shared/outside/{name} is not here, and may not be committed")
+        pytest.skip(f"../shared/{name} is not here, and is not committed")
     return path
+
+
+def outside(name):
+    return shared(f"outside/{name}")
 
 
 def read_rows(path, skip=0):

@@ -10,7 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Booleans, Floats
 
-_COLUMNS = ("time", "longitude", "latitude", "magnitude", "depth", "magnitude_type", "place", "rounding")
+_COLUMNS: dict[str, Any] = {"time": "datetime64[s]", "magnitude_type": object, "place": object}
+_COLUMNS |= dict.fromkeys(["longitude", "latitude", "magnitude", "depth", "rounding"], float)
 _PARTS = 16
 
 
@@ -36,7 +37,7 @@ class Catalog:
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:
-            values = np.asarray(getattr(self, name), "datetime64[s]" if name == "time" else None)
+            values = np.asarray(getattr(self, name), _COLUMNS[name])
             object.__setattr__(self, name, np.broadcast_to(values, np.shape(self.magnitude)))
 
     def __len__(self) -> int:
@@ -63,7 +64,9 @@ class Catalog:
         """Each converted event as several, spread over its interval of magnitudes as b = 1 would; and their weights."""
         counts = np.where(self.rounding > 0, _PARTS, 1)
         parts, weights = self[np.repeat(np.arange(len(self)), counts)], np.repeat(1 / counts, counts)
-        quantile = (np.arange(len(parts)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) * weights
+        # Each event's parts start at an offset of its own, so that no edge of a bin cuts all events alike.
+        offset = parts.time.astype(float) * 0.618033988749895 % 1
+        quantile = (np.arange(len(parts)) - np.repeat(np.cumsum(counts) - counts, counts) + offset) * weights
         excess = -np.log10(1 - quantile * (1 - 10 ** -np.nan_to_num(parts.rounding)))
         return replace(parts, magnitude=parts.magnitude + excess, rounding=np.array(np.nan)), weights
 

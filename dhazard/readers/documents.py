@@ -133,7 +133,10 @@ def is_file_with_options(reference: Any) -> bool:
     return (
         isinstance(reference, Mapping)
         and "file" in reference
-        and (isinstance(reference["file"], str | os.PathLike) or reference.keys() <= {"file", "columns"})
+        and (
+            isinstance(reference["file"], str | os.PathLike)
+            or reference.keys() <= {"file", "columns", "magnitude_type", "ground"}
+        )
     )
 
 
