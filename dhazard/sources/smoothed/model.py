@@ -32,6 +32,9 @@ from dhazard.sources.smoothed.woo import regress_bandwidth, scatter_factor, woo_
 if TYPE_CHECKING:
     from dhazard.sources.smoothed.settings import SmoothedSettings
 
+_BYTES_A_CELL = 1350
+"""While its triangles are sorted into a tree."""
+
 
 def smoothed_belts(settings: "SmoothedSettings", name: str, inputs: Inputs, place: str) -> list[GriddedBelt]:
     """One belt; or none, where the limits on depth leave no event."""
@@ -66,6 +69,9 @@ class _Model:
         check_limit(
             "cells x maps of a smoothed source", math.prod(grid.shape) * maps, f"{place}.grid", "Take larger steps."
         )
+        if (gigabytes := math.prod(grid.shape) * maps * _BYTES_A_CELL / 1e9) > 4:
+            message = f"its cells and magnitude bins may need up to {gigabytes:.0f} GB in each process."
+            inputs.findings.warn(place, f"{message} Take a larger step or magnitude_step, or give a radius.")
         if grid.shape[1] * grid.step > 360 + SLACK or np.abs(grid.latitude).max() >= 90:
             raise InputError(f"{place}.grid: its cells overlap round the globe, or hold a pole. Shrink it.")
         listed = settings.read_events(settings.catalog, inputs, f"{place}.catalog")
