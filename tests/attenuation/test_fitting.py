@@ -61,6 +61,33 @@ def test_a_region_one_magnitude_stronger_in_intensity_gets_that_magnitudes_motio
     )
 
 
+def test_holding_the_magnitude_finds_the_distance_of_the_same_intensity():
+    """With A lower by 1.542 ln 2, the reference has the same intensity at twice R + 15, where its PGA is 2^-1.566."""
+    weaker = [
+        {"measure": "intensity", "axis": axis, "log": "ln", "A": a - c * np.log(2), "B": b, "C": -c, "D": d, "sigma": s}
+        for axis, (a, b, c, d, s) in zip(("long", "short"), AXES, strict=True)
+    ]
+    own, shift = predict("north-china-1991", "PGA", 6, 90)[0], 1.542 * np.log(2) / 1.355
+    for hold, ratio in (("magnitude", 2**-1.566), ("distance", np.exp(-0.526 * shift))):
+        assert_allclose(
+            predict(convert_relation(weaker, "north-china-1991", hold=hold), "PGA", 6, 90)[0], own * ratio, rtol=1e-4
+        )
+
+
+def test_the_misfit_is_that_of_the_fitted_rows_to_the_converted_motions(command, tmp_path):
+    rows = convert_relation("yu-2013-east", "north-china-1991")
+    (row,) = [each for each in rows if (each["measure"], each["axis"]) == ("PGA", "long")]
+    magnitude, km = np.meshgrid(np.linspace(4, 8, 41), np.expm1(np.linspace(0, np.log(301), 30)))
+    intensity = 5.7123 + 1.3626 * magnitude - 4.2903 * np.log10(km + 25)
+    alike = (intensity - 4.432 + 1.542 * np.log(km + 15)) / 1.355
+    motion = 7.399 + 0.526 * alike - 1.566 * np.log(km + 15) - np.log(980.665)
+    misses = row["A"] + row["B"] * magnitude + row["C"] * np.log(km + row["D"]) - motion
+    assert [row["misfit"], row["largest_misfit"]] == pytest.approx([misses.std(), np.abs(misses).max()], abs=1e-4)
+    assert (row["ground"], row["magnitude_type"]) == ("I1", "Ms")
+    outcome = command("attenuation", "convert", "yu-2013-east", "--reference", "north-china-1991")
+    assert f"PGA, long axis: the misfit is {100 * np.expm1(misses.std()):.1f} %" in outcome.err
+
+
 def test_too_few_isoseismals_are_refused():
     with pytest.raises(dhazard.InputError, match="six isoseismals"):
         fit_isoseismals(isoseismals(4, 0))
