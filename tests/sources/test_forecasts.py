@@ -182,3 +182,35 @@ def test_published_ruptures_of_several_segments():
 def test_faulty_forecasts_are_refused(keys, message):
     with pytest.raises(dhazard.InputError, match=message):
         dhazard.forecast({"start": 2014, "ruptures": {"R": keys}})
+
+
+def dated(ages, model, whole=()):
+    """A segment with events at these ages, and perhaps a larger rupture through it."""
+    palaeo = {"rupture": ["R"] * len(ages) + ["whole"] * len(whole), "age": [*ages, *whole]}
+    ruptures = {"R": {"magnitude": 7, "model": model, "last_magnitude": 7}}
+    ruptures |= {"whole": {"segments": ["R", "S"], "magnitude": 8, "interval": 1e9}} if whole else {}
+    given = {"start": 2000, "present": 2000, "draws": 1000, "ruptures": ruptures}
+    return dhazard.forecast(given | {"palaeo": palaeo | {"error": [0] * len(palaeo["age"])}})["R"]
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+@pytest.mark.parametrize(
+    "model", ["bpt", "lognormal", "poisson", "segment-bpt", "time-predictable", "slip-predictable"]
+)
+def test_dated_intervals_give_their_arithmetic_mean_however_irregular(model):
+    assert dated([6100, 3100, 3000, 100], model).mean_interval == pytest.approx(2000)
+
+
+def test_irregular_dates_do_not_fit_the_characteristic_slip_model():
+    with pytest.raises(dhazard.InputError, match="choose another model"):
+        dated([6100, 3100, 3000, 100], "characteristic-slip")
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_intervals_that_a_larger_rupture_ended_count_in_a_poisson_rate():
+    """Three events in 4,000 years, each 1,000 years after a reset."""
+    ages, whole = [3100, 1100, 100], [4100, 2100]
+    assert [dated(ages, model, whole).mean_interval for model in ("bpt", "poisson")] == pytest.approx([1000, 4000 / 3])
+    # Magnitudes with sigma 0.24, cut at 0.5, have a mean moment 1.31 times that of their mean.
+    assert dated(ages, "bpt", whole).moment_rate == pytest.approx(1.31 * 10 ** (1.5 * 7 + 9.1) / 1000, rel=0.003)
+    assert dated(ages, "slip-predictable", whole).moment_rate == pytest.approx(10 ** (1.5 * 7 + 9.1) / 1000)
