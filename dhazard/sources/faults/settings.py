@@ -233,7 +233,7 @@ def _warn_of_long_ruptures(faults: Sequence[Fault], place: str, findings: Findin
         lower = f"{100 * np.exp(end - middle):.2g} % of" if measure.logarithmic else f"{middle - end:.1f} degrees below"
         findings.warn(
             place,
-            f"'{relation.name}' takes the distance to the middle of a rupture, so hazard is low near the ends of the "
-            f"{len(long):,} that are over {_LONG} km long. At the ends of '{fault.name}' ({length:.0f} km), the median "
+            f"'{relation.name}' takes the distance to the middle of a rupture, so hazard is low near the ends of those "
+            f"over {_LONG} km long ({len(long):,} here). At the ends of '{fault.name}' ({length:.0f} km), the median "
             f"{measure.name} is {lower} that at the middle. For sites there, also try a relation of rupture distance.",
         )
