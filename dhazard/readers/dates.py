@@ -44,7 +44,7 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
             parts[:, 3] = np.where(parts[:, 3], parts[:, 3], _clock(table))
     else:
         month, day = table.numbers("month", 0, 12, default=0), table.numbers("day", 0, 31, default=0)
-        year = table.numbers("year", -100_000, 9999, parse=lambda text, comma: parse_time(text.replace(",", "."))[0])
+        year = table.numbers("year", -100_000, 9999, parse=_parse_year)
         parts = np.column_stack([year, month, day, _clock(table)])
     times = _compose(*np.nan_to_num(parts).T)
     unread = np.isnan(parts).any(axis=1)
@@ -52,6 +52,11 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
         table.fault(row, "there is no such date as {:g}-{:02g}-{:02g}. Correct it.".format(*parts[row]))
     times[unread] = np.datetime64("NaT", "s")
     return times
+
+
+def _parse_year(text: str, decimal_comma: bool) -> float:
+    """A spreadsheet may group the digits, as in 1,976. No catalogue dates the years 1 and 2 to a thousandth."""
+    return parse_time(re.sub(r"^(-?[12])[,. ](\d{3})$", r"\1\2", plain(text)).replace(",", "."))[0]
 
 
 def _unix_times_as_dates(texts: list[str]) -> list[str]:

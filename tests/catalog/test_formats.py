@@ -138,3 +138,17 @@ def test_event_types(types, kept):
 def test_types_that_are_all_unknown_count_with_a_warning():
     with pytest.warns(dhazard.HazardWarning, match="names no known type of event"):
         assert len(read_catalog([{"time": 2000, "lon": 1, "lat": 2, "mag": 5, "type": each} for each in "AB"])) == 2
+
+
+@pytest.mark.parametrize("year", ["1976", '"1,976"', "1.976", "1 976"])
+def test_a_year_whose_digits_a_spreadsheet_has_grouped(tmp_path, year):
+    catalog = read(tmp_path, f"year,month,day,lon,lat,mag\n{year},7,28,118.2,39.6,7.8\n")
+    assert catalog.time.astype(str).tolist() == ["1976-07-28T00:00:00"]
+
+
+@pytest.mark.parametrize("tail", [",checked,AAA,MS,7.0", ",AAA,MS"])
+def test_an_isc_row_whose_magnitudes_are_out_of_step_is_reported(tmp_path, tail):
+    row = "1,AAA,2001-02-03,04:05:06,30,100,10,,AAA,mb,6.2"
+    catalog = read(tmp_path, f"EVENTID,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG\n{row},\n{row}{tail}\n")
+    assert len(catalog) == 1
+    assert "line 3: its magnitudes do not come as" in catalog.skipped[0]
