@@ -82,7 +82,13 @@ def _equations(table: Table, sheet: str, split: float) -> Iterator[tuple[int, Eq
 
 def _named(patterns: dict[str, str], *texts: str) -> str | None:
     return next(
-        (name for text in texts for name, pattern in patterns.items() if re.search(pattern, text, re.IGNORECASE)), None
+        (
+            name
+            for text in texts
+            for name, pattern in patterns.items()
+            if re.search(pattern, plain(text), re.IGNORECASE)
+        ),
+        None,
     )
 
 

@@ -4,6 +4,7 @@ import os
 import random
 import re
 import resource
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -14,7 +15,7 @@ import pytest
 import dhazard
 from dhazard.catalog import read_catalog
 from tests.catalog.test_reading import QUAKEML
-from tests.helpers import ROOT, box, make_job, zone
+from tests.helpers import DATA, ROOT, box, make_job, zone
 from tests.readers.test_forms import FORMS, model
 
 pytestmark = pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
@@ -151,6 +152,30 @@ def test_fuzzed_shapes(tmp_path, form):
 def test_fuzzed_catalogues(tmp_path, text):
     (path := tmp_path / "events").write_text(text, encoding="utf-8")
     assert_read_or_refused(path, lambda: read_catalog(path), 3 * COUNT)
+
+
+@pytest.mark.parametrize("name", ["one.isf", "one.ndk", "zmap.txt", "comcat.geojson", "../isc-csv/isc.csv"])
+def test_fuzzed_standard_formats(tmp_path, name):
+    (path := tmp_path / "events").write_bytes((DATA / "trials/standard-formats" / name).read_bytes())
+    whole = read_catalog(path)
+    assert_read_or_refused(path, lambda: read_catalog([path, whole], convert=["cheng-2017", "weatherill-2016"]), COUNT)
+
+
+@pytest.mark.parametrize(
+    ("job", "name", "keys"),
+    [
+        ("standard-formats/job", "faults.gmt", "defaults = { dip = 80, lower_depth = 15, slip_rate = 1 }"),
+        ("fault-properties/gem-names", "gem-names.geojson", "skip_unusable = true"),
+        ("trace-parts/parts-swapped", "parts-swapped.geojson", ""),
+        ("report-tables/job", "zones.csv", ""),
+        ("report-tables/job", "shares.csv", "partial = true"),
+        ("second-direction/job", "zones.csv", ""),
+    ],
+)
+def test_fuzzed_databases_and_report_tables(tmp_path, job, name, keys):
+    path = shutil.copytree(DATA / "trials", tmp_path / "trials") / f"{job}.toml"
+    path.write_text(f"{path.read_text()}\n{keys}\n")
+    assert_read_or_refused(path.with_name(name), lambda: list(dhazard.rates(path)), COUNT)
 
 
 def test_fuzzed_forecasts(tmp_path):
