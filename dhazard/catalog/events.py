@@ -60,19 +60,20 @@ class Catalog:
         length = (start + np.timedelta64(1, "Y")).astype(self.time.dtype) - start
         return 1970 + start.astype(float) + (self.time - start) / length
 
-    def unrounded(self) -> tuple["Catalog", Floats]:
-        """Each converted event as several, spread over its interval of magnitudes as b = 1 would; and their weights."""
-        counts = np.where(self.rounding > 0, _PARTS, 1)
-        parts, weights = self[np.repeat(np.arange(len(self)), counts)], np.repeat(1 / counts, counts)
-        # Each event's parts start at an offset of its own, so that no edge of a bin cuts all events alike.
-        offset = parts.time.astype(float) * 0.618033988749895 % 1
-        quantile = (np.arange(len(parts)) - np.repeat(np.cumsum(counts) - counts, counts) + offset) * weights
-        excess = -np.log10(1 - quantile * (1 - 10 ** -np.nan_to_num(parts.rounding)))
-        return replace(parts, magnitude=parts.magnitude + excess, rounding=np.array(np.nan)), weights
-
     def inside(self, area: BaseGeometry) -> Booleans:
         """Which epicentres lie in a shapely polygon or on its edge."""
         middle = area.centroid.x
         return shapely.intersects_xy(
             area, self.longitude + 360 * np.round((middle - self.longitude) / 360), self.latitude
         )
+
+
+def unrounded(events: Catalog) -> tuple[Catalog, Floats]:
+    """Each converted event as several, spread over its interval of magnitudes as b = 1 would; and their weights."""
+    counts = np.where(events.rounding > 0, _PARTS, 1)
+    parts, weights = events[np.repeat(np.arange(len(events)), counts)], np.repeat(1 / counts, counts)
+    # Each event's parts start at an offset of its own, so that no edge of a bin cuts all events alike.
+    offset = parts.time.astype(float) * 0.618033988749895 % 1
+    quantile = (np.arange(len(parts)) - np.repeat(np.cumsum(counts) - counts, counts) + offset) * weights
+    excess = -np.log10(1 - quantile * (1 - 10 ** -np.nan_to_num(parts.rounding)))
+    return replace(parts, magnitude=parts.magnitude + excess, rounding=np.array(np.nan)), weights

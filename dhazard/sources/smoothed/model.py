@@ -14,6 +14,7 @@ from dhazard.attenuation.coefficients import load_relation
 from dhazard.catalog import Catalog, decluster, estimate_completeness
 from dhazard.catalog.completeness import SLACK, Completeness
 from dhazard.catalog.depths import within_depths
+from dhazard.catalog.events import unrounded
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
 from dhazard.catalog.reading import warn_of_repeats
 from dhazard.catalog.recurrence import fit_law
@@ -146,7 +147,7 @@ class _Model:
         return lambda edges: rates[None]
 
     def woo_maps(self) -> Callable[[Floats], Floats]:
-        settings, (events, weights) = self.settings, self.on_grid.unrounded()
+        settings, (events, weights) = self.settings, unrounded(self.on_grid)
         counted = self.periods.holds(events) & (events.magnitude + SLACK >= self.mmin)
         events, weights = events[counted], weights[counted]
         if self.mmin < self.periods.magnitudes[0] or not events:
