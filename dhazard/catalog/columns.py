@@ -23,7 +23,8 @@ def _by_neighbours(keys: list[str]) -> list[str]:
     for at in range(1, len(keys) - 1):
         before, key, after = keys[at - 1 : at + 2]
         has_other_magnitude = key != "m" or not {"m", "mag", "magnitude", "ms", "mw", "ml"}.isdisjoint(keys[at + 1 :])
-        if key == "y" and (after in parts["month"] or before == "month"):
+        ends_date = before == "month" or (before == "day" and parts["year"].isdisjoint(keys))
+        if key == "y" and (after in parts["month"] or ends_date):
             keys[at] = "year"
         elif key in ("m", "mm", "mn") and before in parts["hour"] - {"h"} and has_other_magnitude:
             keys[at] = "minute"
@@ -31,7 +32,11 @@ def _by_neighbours(keys: list[str]) -> list[str]:
             after in parts["day"] or (before in parts["day"] and after in ("y", *parts["year"]))
         ):
             keys[at] = "month"
-        elif key == "d" and (before in parts["month"] or after in parts["month"] - {"m"}):
+        elif key == "d" and (
+            before in parts["month"]
+            or after in parts["month"] - {"m"}
+            or (after == "m" and keys[at + 2] in ("y", *parts["year"]))
+        ):
             keys[at] = "day"
         elif key == "h" and before in parts["day"] and after in parts["minute"] and keys[at + 2 : at + 3] != [""]:
             keys[at] = "hour"

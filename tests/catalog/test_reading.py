@@ -176,3 +176,65 @@ def test_a_scale_is_converted_once_and_as_a_whole(names):
     events = {"year": [2000], "lon": [110], "lat": [35], "mag": [6], "magtype": ["mww"]}
     with pytest.raises(dhazard.InputError, match="Give one conversion"):
         read_catalog(events, convert=dict.fromkeys(names, (1.4, -2.6)))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("y,m,d,h,m,s,lon,lat,mag", "2001,2,3,4,5,6,100,30,5.5"),
+        ("d,m,y,hh,mm,ss,lon,lat,m", "3,2,2001,4,5,6,100,30,5.5"),
+        ("m,d,y,hh,mm,ss,lon,lat,mag", "2,3,2001,4,5,6,100,30,5.5"),
+        ("year,month,day,y,x,hour,minute,second,mag", "2001,2,3,30,100,4,5,6,5.5"),
+        ("mm,dd,yyyy,hr,m,sec,lon,lat,ms", "2,3,2001,4,5,6,100,30,5.5"),
+        ("m,lon,lat,year,mo,d,hour,mn,s", "5.5,100,30,2001,2,3,4,5,6"),
+        ("lon,lat,mag,day,mm,year,hour,mm,s", "100,30,5.5,3,2,2001,4,5,6"),
+        ("year,month,day,m,hour,minute,second,lon,lat", "2001,2,3,5.5,4,5,6,100,30"),
+    ],
+)
+def test_single_letters_are_known_by_their_neighbours(tmp_path, header, cells):
+    catalog = read(tmp_path, f"{header}\n{cells}\n")
+    assert (str(catalog.time[0]), catalog.magnitude[0], catalog.latitude[0]) == ("2001-02-03T04:05:06", 5.5, 30)
+
+
+def test_m_after_the_hour_is_the_magnitude_if_there_is_no_other(tmp_path):
+    catalog = read(tmp_path, "lon,lat,year,month,day,hour,m\n100,30,2001,2,3,4,5\n")
+    assert (str(catalog.time[0]), catalog.magnitude[0]) == ("2001-02-03T04:00:00", 5)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+@pytest.mark.parametrize(
+    ("cells", "depths"),
+    [
+        ([10, -1, -9, -99, -99.9, -999, -9999, 999, 9999, 10, 10], [10, *[np.nan] * 8, 10, 10]),
+        ([800, 801, -10, -10.5, 5, 5, 5], [800, np.nan, -10, np.nan, 5, 5, 5]),
+        ([0, 0, 0, 12000, 900, ""], [0, 0, 0, 12, 0.9, np.nan]),
+        ([-12000, -560000], [12, 560]),
+        ([-4, -4, -560], [4, 4, 560]),
+        ([-2, -2, 5], [-2, -2, 5]),
+    ],
+)
+def test_depths_that_are_unknown_in_metres_or_counted_upwards(cells, depths):
+    rows = [{"year": 1990 + at, "lon": 100, "lat": 30, "mag": 5, "depth": cell} for at, cell in enumerate(cells)]
+    np.testing.assert_array_equal(read_catalog(rows).depth, depths)
+
+
+@pytest.mark.parametrize(
+    ("limits", "kept"),
+    [({"max_depth": 70}, [0, 1, 3]), ({"min_depth": 70}, [2, 4]), ({"min_depth": 10, "max_depth": 71}, [1, 2])],
+)
+def test_layers_that_share_a_limit_share_no_event(limits, kept):
+    rows = [{"year": 1990, "lon": at, "lat": 30, "mag": 5, "depth": km} for at, km in enumerate([10, 70, 71, "", 500])]
+    assert read_catalog(rows, **limits).longitude.tolist() == kept
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_a_column_named_for_a_scale_knows_better_than_a_column_of_types(tmp_path):
+    catalog = read(tmp_path, "year,lon,lat,mag,magType,Ms\n1990,100,30,5,mb,\n1991,100,30,,mb,6\n")
+    assert catalog.magnitude_type.tolist() == ["mb", "Ms"]
+
+
+def test_every_field_of_an_eqt_line(tmp_path):
+    catalog = read(tmp_path, " 19761128134254-39.61-118.217.85123000 唐山东北\n")
+    fields = (str(catalog.time[0]), catalog.latitude[0], catalog.longitude[0], catalog.magnitude[0], catalog.depth[0])
+    assert fields == ("1976-11-28T13:42:54", -39.61, -118.21, 7.85, 123)
+    assert catalog.place[0] == "唐山东北"
