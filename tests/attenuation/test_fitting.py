@@ -91,3 +91,21 @@ def test_the_misfit_is_that_of_the_fitted_rows_to_the_converted_motions(command,
 def test_too_few_isoseismals_are_refused():
     with pytest.raises(dhazard.InputError, match="six isoseismals"):
         fit_isoseismals(isoseismals(4, 0))
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+@pytest.mark.parametrize(("near", "terms"), [((15, 6, 10), 3), (None, 4)])
+def test_sigma_counts_the_fitted_terms_and_intensities_may_be_roman(near, terms):
+    table = {
+        "magnitude": [5.5, 5.5, 6.4, 6.4, 6.4, 7.5, 7.5, 7.5],
+        "intensity": ["VI", "Ⅶ", "6度", "VII度", "VIII", "vii", "8", "IX"],
+        "long_axis": [28, 9, 83, 35, 12, 120, 58, 22],
+        "short_axis": [16, 5, 52, 22, 6, 83, 35, 12],
+    }
+    fit = fit_isoseismals(table, near)
+    long, short = np.array(table["long_axis"]), np.array(table["short_axis"])
+    for row, km in zip([*fit.table, *fit.mean_table], (long, short, np.sqrt(long * short)), strict=True):
+        fitted = row["A"] + row["B"] * np.array(table["magnitude"]) + row["C"] * np.log(km + row["D"])
+        misses = np.array([6, 7, 6, 7, 8, 7, 8, 9]) - fitted
+        assert abs(misses.mean()) < 1e-3
+        assert row["sigma"] == pytest.approx(np.sqrt(misses @ misses / (8 - terms)), rel=1e-3)

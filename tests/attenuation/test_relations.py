@@ -1,14 +1,16 @@
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+import dhazard
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.measures import Measure
 from dhazard.readers.documents import Inputs
 from tests import reference
-from tests.helpers import assert_same, belt, box, curves, faults, make_job, zone
+from tests.helpers import assert_accurate, assert_same, belt, box, curves, faults, make_job, zone
 
 
 def predict(relation, measure, magnitude, distances, degrees, depth=0):
@@ -107,3 +109,44 @@ def test_yu_2013_on_its_axes(region, measure, magnitude, angle, expected, comman
     options = ("--measure", measure, "--magnitude", magnitude, "--distance", 30, "--angle", angle)
     row = command("attenuation", "evaluate", f"yu-2013-{region}", *options).out.splitlines()[1].split(",")
     assert float(row[4]) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("measure", "unit", "size"),
+    [
+        ("PGA", "g", 1),
+        ("PGA", "gal", 1 / 980.665),
+        ("PGA", "cm/s2", 1 / 980.665),
+        ("PGA", "m/s2", 1 / 9.80665),
+        ("PGV", "cm/s", 1),
+        ("PGV", "m/s", 100),
+        ("intensity", "", None),
+    ],
+)
+@pytest.mark.parametrize(("log", "base"), [("ln", np.e), ("lg", 10), ("log10", 10)])
+def test_every_term_unit_and_base_of_the_equation(measure, unit, size, log, base):
+    terms = {"A": 1.1, "B": 0.9, "C": -1.4, "D": 0.8, "E": 0.45, "F": -0.03, "G": -0.002, "sigma": 0.3}
+    table = [{"measure": measure, "axis": "mean", "log": log, "unit": unit} | terms]
+    median, sigma = dhazard.attenuation.predict(table, measure, 6, [40])
+    value = 1.1 + 0.9 * 6 - 1.4 * np.log(40 + 0.8 * np.exp(0.45 * 6)) / np.log(base) - 0.03 * 36 - 0.002 * 40
+    expected = (size * base**value, 0.3 * np.log(base)) if size else (value, 0.3)
+    assert (median.item(), sigma.item()) == pytest.approx(expected)
+
+
+def test_a_table_may_hold_an_ellipse_for_one_measure_and_a_circle_for_another():
+    ellipse = rows_in_lg("PGA")
+    circle = ellipse[0] | {"measure": "SA(1)", "axis": "mean"}
+    assert_allclose(curves(make_job(attenuation=[*ellipse, circle])), curves(make_job(attenuation=ellipse)), rtol=1e-5)
+
+
+def test_a_steep_relation_with_little_scatter_is_integrated_as_well_as_any():
+    axes = ((4.0, 0.9, 3.5, 8, 0.12), (3.2, 0.9, 3.4, 5, 0.12))
+    table = [
+        {"measure": "PGA", "axis": axis, "log": "ln", "unit": "g", "A": a, "B": b, "C": -c, "D": d, "sigma": sigma}
+        for axis, (a, b, c, d, sigma) in zip(("long", "short"), axes, strict=True)
+    ]
+    result = dhazard.hazard(make_job(attenuation=table, sites=[(111.1, 35.5)], magnitude_step=1))["PGA"].to_dataset()
+    zone = reference.Zone(shapely.box(110, 35, 111, 36), reference.gutenberg_richter(0.8, 1, [4, 5, 6, 7]), [(30, 1)])
+    relation = lambda _, *where: reference.ellipse(axes, *where)  # noqa: E731
+    expected = reference.hazard_curve([zone], 111.1, 35.5, "PGA", result["level"].to_numpy(), relation, fineness=0.01)
+    assert_accurate(result, expected[None])

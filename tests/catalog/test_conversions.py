@@ -198,3 +198,22 @@ def test_depth_limits_hold_for_evidence_and_immunity():
     immunity = {"earthquakes": catalog, "start": 2000}
     assert shares(immunity=immunity)[1] == pytest.approx(0.5)
     assert shares(immunity=immunity | {"max_depth": 300})[1] < 0.1
+
+
+def test_an_own_conversion_is_kept_where_built_in_ones_lead_on_but_not_to_the_scale():
+    convert = [{"Md": {"to": "mb", "segments": [1, 0.2]}}, "weatherill-2016"]
+    assert converted("Md", [4.0], convert, "ML") == ([4.2], {"mb"})
+
+
+def rounding_of(magnitudes):
+    rows = [{"year": 1900 + at, "lon": 100, "lat": 30, "ML": size} for at, size in enumerate(magnitudes)]
+    return read_catalog(rows, convert="china-ml").rounding
+
+
+@pytest.mark.parametrize("step", [0.5, 0.25, 0.2, 0.1, 0.05, 0.01])
+def test_the_step_of_rounding_is_converted_with_the_magnitudes(step):
+    assert rounding_of(4 + step * (np.arange(40) % 7)) == pytest.approx(1.13 * step)
+
+
+def test_a_few_magnitudes_are_taken_as_tenths_even_if_they_are_all_halves():
+    assert rounding_of([4, 4.5, 5]) == pytest.approx(0.113)

@@ -152,3 +152,10 @@ def test_an_isc_row_whose_magnitudes_are_out_of_step_is_reported(tmp_path, tail)
     catalog = read(tmp_path, f"EVENTID,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG\n{row},\n{row}{tail}\n")
     assert len(catalog) == 1
     assert "line 3: its magnitudes do not come as" in catalog.skipped[0]
+
+
+def test_zmap_with_seven_columns_whole_years_and_unknown_months(tmp_path):
+    catalog = read(tmp_path, "100 30 1556 0 0 8 10\n101 31 2001 12 31 5 10\n")
+    assert catalog.time.astype(str).tolist() == ["1556-01-01T00:00:00", "2001-12-31T00:00:00"]
+    catalog = read(tmp_path, "100 30 1999.5 0 0 8 10\n101 31 2001.04 1 15 5 10\n101 31 2003.00 12 31 5 10\n")
+    assert catalog.time.astype("datetime64[D]").astype(str).tolist() == ["1999-07-02", "2001-01-15", "2002-12-31"]

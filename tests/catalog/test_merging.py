@@ -97,3 +97,22 @@ def test_real_catalogues_merge_across_time_zones(command):
         near = (np.floor(catalog.year) == year) & (np.hypot(catalog.longitude - lon, catalog.latitude - lat) < 1.5)
         assert (catalog.magnitude[near] >= 7.5).sum() == 1
     assert "hours behind" in command("catalog", "summary", *files[:2]).err
+
+
+def test_each_record_of_a_sequence_finds_its_own_event_across_a_time_zone():
+    start = np.datetime64("2001-02-03T04:05:06")
+    first = Catalog(start + np.array([0, 30, 900]), [100] * 3, [30] * 3, [5] * 3)
+    later = Catalog(start + 8 * 3600 + np.array([901, 29, 2, 4]), [100] * 4, [30] * 4, [5] * 4, depth=[3, 2, 1, 9])
+    np.testing.assert_array_equal(read_catalog([first, later]).depth, [1, 2, 3, 9])
+
+
+def test_a_date_takes_the_nearest_record_and_a_timed_record_comes_first():
+    records = Catalog(["1976-07-29T09:00:01", "1976-07-28T03:00:01"], [100] * 2, [30] * 2, [5] * 2, depth=[1, 2])
+    assert read_catalog([listing("1976-07-28", scale="unstated"), records]).depth.tolist() == [2, 1]
+    records = Catalog(["1976-07-28", "1976-07-28T00:00:41"], [100] * 2, [30] * 2, [5] * 2, depth=[1, 2])
+    assert read_catalog([listing("1976-07-28T00:00:01", scale="unstated"), records]).depth.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize(("day", "count"), [("1303-10-01", 1), ("1303-10-15", 2)])
+def test_old_dates_may_differ_by_the_calendars_and_no_more(day, count):
+    assert len(read_catalog([listing("1303-09-17"), listing(day)])) == count

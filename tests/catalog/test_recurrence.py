@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import dhazard
-from dhazard.catalog import Catalog, estimate_completeness, fit_recurrence
+from dhazard.catalog import Catalog, estimate_completeness, fit_belts, fit_recurrence
 from dhazard.catalog.completeness import Completeness
-from tests.helpers import make_job, outside
+from tests.helpers import box, collection, make_job, outside, zone
 
 PERIODS = [(1980, 4.0), (1900, 5.0), (1500, 6.5)]
 
@@ -133,3 +133,63 @@ def test_periods_that_the_catalogue_does_not_cover_draw_a_warning(periods, end, 
         fit_recurrence(catalog, [(1970, 5)], 2020, mmax=8)
     with pytest.warns(dhazard.HazardWarning, match=message):
         fit_recurrence(catalog, periods, end, mmax=8)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+@pytest.mark.parametrize("step", [0.1, 0.05, 0.01])
+def test_aki_utsu_is_its_formula_with_its_error(step):
+    magnitudes = 4 + step * np.round(np.array([0, 0.03, 0.11, 0.17, 0.26, 0.34, 0.49, 0.67, 0.93, 1.51]) / step)
+    fit = fit_recurrence(catalog_of(1990.5 + np.arange(10), magnitudes), [(1990, 4)], 2000, mmax=8, method="aki-utsu")
+    b = np.log10(np.e) / (magnitudes.mean() - 4 + step / 2)
+    assert (fit.b, fit.b_error) == pytest.approx((b, b / 10**0.5), rel=1e-5)
+
+
+def test_events_above_mmax_are_left_out_and_one_on_it_counts():
+    catalog = planted(1)
+    catalog = catalog[catalog.magnitude < 7] + catalog_of([1990], [7])
+    with pytest.warns(dhazard.HazardWarning, match="1 events above mmax 7, up to 7.4"):
+        fit = fit_recurrence(catalog + catalog_of([1991], [7.4]), PERIODS, 2020, mmax=7)
+    assert fit == fit_recurrence(catalog, PERIODS, 2020, mmax=7)
+    assert fit.events == len(catalog)
+
+
+def test_with_one_period_the_rate_is_the_count_and_has_its_poisson_error():
+    catalog = planted(2)
+    count = (catalog.year >= 1980).sum()
+    fit = fit_recurrence(catalog, [(1980, 4)], 2020, mmax=8)
+    assert (fit.rate, fit.rate_error, fit.pivot) == pytest.approx((count / 40, count**0.5 / 40, 4))
+    assert fit.branch_sets()["rate"]["values"] == pytest.approx(
+        np.exp(np.array([-1.645, 0, 1.645]) / count**0.5), abs=1e-4
+    )
+    # From M 6, the rate is that count times the law's part above 6, and b passes its error on.
+    part = lambda b: (10 ** (-2 * b) - 10 ** (-4 * b)) / (1 - 10 ** (-4 * b))  # noqa: E731
+    slope = np.log(part(fit.b + 0.01) / part(fit.b - 0.01)) / 0.02
+    large = fit_recurrence(catalog, [(1980, 4)], 2020, mmax=8, mmin=6)
+    assert large.rate == pytest.approx(count / 40 * part(fit.b))
+    assert large.rate_error / large.rate == pytest.approx(np.hypot(count**-0.5, slope * fit.b_error), rel=1e-3)
+
+
+def test_a_period_of_activity_holds_its_last_year_and_ends_with_the_catalogue():
+    catalog = planted(2)
+    for first, last, years in ((1990, 1994, 5), (2010, 2030, 10)):
+        count = ((catalog.year >= first) & (catalog.year < last + 1)).sum()
+        assert fit_recurrence(catalog, PERIODS, 2020, mmax=8, period=(first, last)).rate == pytest.approx(count / years)
+
+
+@pytest.mark.parametrize("west", [100, 179.5, -181])
+def test_each_belt_is_fitted_to_the_events_of_its_own_zones_up_to_their_largest_mmax(west):
+    zones = [
+        zone("inner", box(west + 1, 1, west + 2, 2), belt="A", mmax=8),
+        zone("outer", box(west, 0, west + 5, 5), belt="B", mmax=8.5),
+        zone("apart", box(west + 6, 0, west + 7, 1), belt="A", mmax=6),
+    ]
+    inner, outer = (
+        replace(
+            events, longitude=np.full(len(events), (west + at + 180) % 360 - 180), latitude=np.full(len(events), at)
+        )
+        for events, at in ((planted(1), 1.5), (planted(2, b=1.2), 3))
+    )
+    assert fit_belts(inner + outer, collection(zones), PERIODS, 2020) == {
+        "A": fit_recurrence(inner, PERIODS, 2020, mmax=8),
+        "B": fit_recurrence(outer, PERIODS, 2020, mmax=8.5),
+    }
