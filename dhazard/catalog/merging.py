@@ -18,6 +18,7 @@ from dhazard.readers.settings import Number, Section
 _HOUR, _DAY = 3600, 86400
 _BEIJING = 8
 """Hours ahead of UTC."""
+_LARGE = 6
 _STANDARD_NETWORK = 1964
 """Before this year, epicentres were far less certain."""
 
@@ -37,8 +38,8 @@ def merge_listings(listings: Sequence[Listing], limits: MergeLimits | None, find
         kept, copies, hours = _same_events(whole.events, later.events, limits) if limits else np.zeros((3, 0), int)
         if limits:
             clocks = "".join(
-                f" For {(hours == shift).sum():,} of them its clock is {abs(shift)} hours "
-                f"{'ahead' if shift > 0 else 'behind'}."
+                f" For {(hours == shift).sum():,} of them, the times in {later.name} are {abs(shift)} hours "
+                f"{'later' if shift > 0 else 'earlier'}."
                 for shift in np.unique(hours[hours != 0]).tolist()
             )
             findings.note(
@@ -46,8 +47,34 @@ def merge_listings(listings: Sequence[Listing], limits: MergeLimits | None, find
                 f"{copies.size:,} of its {len(later.events):,} events are merged, as {whole.name} has them "
                 f"too.{clocks}",
             )
+            _warn_of_near_misses(whole, later, kept, copies, limits, findings)
         whole = _joined(whole, later, kept, copies)
     return whole
+
+
+def _warn_of_near_misses(
+    first: Listing, later: Listing, kept: Integers, copies: Integers, limits: MergeLimits, findings: Findings
+) -> None:
+    """Large earthquakes that each file alone has, within a day of each other, may be one with a wrong time."""
+    own, other = (
+        np.setdiff1d(np.flatnonzero(each.events.magnitude >= _LARGE), merged)
+        for each, merged in ((first, kept), (later, copies))
+    )
+    one, two = first.events[own], later.events[other]
+    spans = [_time_spans(each) for each in (one, two)] if own.size and other.size else []
+    if spans and (pairs := _alike(one, two, *_overlaps(spans[0], spans[1], _DAY), spans, 0, limits)).size:
+        largest = pairs[np.argsort(-one.magnitude[pairs[:, 0].astype(int)], kind="stable")[:3], :2].astype(int)
+        examples = "; ".join(
+            f"{later.describe(other[copy])} and {first.describe(own[at])} (M {one.magnitude[at]:g})"
+            for at, copy in largest
+        )
+        findings.warn(
+            later.name,
+            f"{np.unique(pairs[:, 1]).size:,} events of M {_LARGE} or more are not merged, but {first.name} has a "
+            "like one "
+            f"within a day: {examples}. If a time is wrong, correct it. Otherwise declustering takes one for an "
+            "aftershock.",
+        )
 
 
 def _joined(first: Listing, later: Listing, kept: Integers, copies: Integers) -> Listing:

@@ -107,7 +107,8 @@ def summary(
             ]
         )
         show_columns(uses)
-        for label, lines in (("skipped", catalog.skipped), ("merged", catalog.merged)):
+        more = [f"and {len(catalog.merged) - 20:,} more, which --json lists."] * (len(catalog.merged) > 20)
+        for label, lines in (("skipped", catalog.skipped), ("merged", [*catalog.merged[:20], *more])):
             for line in lines:
                 print(f"{label}: {harmless(line)}")
     if plot:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import dhazard
 from dhazard.catalog import Catalog, read_catalog
 from tests import reference
 from tests.helpers import outside, shared
@@ -96,7 +97,7 @@ def test_real_catalogues_merge_across_time_zones(command):
     for year, lon, lat in [(1976, 118.1, 39.6), (2008, 103.4, 31), (2001, 90.7, 36.1)]:
         near = (np.floor(catalog.year) == year) & (np.hypot(catalog.longitude - lon, catalog.latitude - lat) < 1.5)
         assert (catalog.magnitude[near] >= 7.5).sum() == 1
-    assert "hours behind" in command("catalog", "summary", *files[:2]).err
+    assert "hours earlier" in command("catalog", "summary", *files[:2]).err
 
 
 def test_each_record_of_a_sequence_finds_its_own_event_across_a_time_zone():
@@ -116,3 +117,8 @@ def test_a_date_takes_the_nearest_record_and_a_timed_record_comes_first():
 @pytest.mark.parametrize(("day", "count"), [("1303-10-01", 1), ("1303-10-15", 2)])
 def test_old_dates_may_differ_by_the_calendars_and_no_more(day, count):
     assert len(read_catalog([listing("1303-09-17"), listing(day)])) == count
+
+
+def test_a_large_event_whose_times_differ_by_hours_draws_a_warning():
+    with pytest.warns(dhazard.HazardWarning, match=r"1 events of M 6 or more are not merged.*\(M 7\)"):
+        assert len(read_catalog([listing(magnitude=7), listing("2001-02-03T06:05:06", magnitude=6.6)])) == 2
