@@ -22,6 +22,7 @@ from dhazard.readers.shapes import read_shapes
 METHODS = ("weichert", "aki-utsu")
 FEW_EVENTS = 30
 """With fewer, the standard error of b is over about a fifth of b."""
+_USUAL_B = (0.5, 1.5)
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,13 @@ def fit_law(
         )
     if len(events) < FEW_EVENTS:
         findings.warn(name, f"b = {b:.2f} ± {b_error:.2f} rests on only {len(events)} events. Consider a wider region.")
+    if not _USUAL_B[0] - 2 * b_error < b < _USUAL_B[1] + 2 * b_error:
+        findings.warn(
+            name,
+            f"b = {b:.2f} ± {b_error:.2f} is far from the usual {_USUAL_B[0]} to {_USUAL_B[1]}. Check in `catalog "
+            "summary "
+            "--plot` that the smallest magnitudes are complete, and that no mix of scales leaves a gap.",
+        )
     if period is not None:
         periods = periods.within(period[0], period[1] + 1)
         if not (events := events[periods.holds(events)]):

@@ -193,3 +193,9 @@ def test_each_belt_is_fitted_to_the_events_of_its_own_zones_up_to_their_largest_
         "A": fit_recurrence(inner, PERIODS, 2020, mmax=8),
         "B": fit_recurrence(outer, PERIODS, 2020, mmax=8.5),
     }
+
+
+@pytest.mark.parametrize("b", [0.3, 2])
+def test_an_implausible_b_draws_a_warning(b):
+    with pytest.warns(dhazard.HazardWarning, match="far from the usual"):
+        fit_recurrence(planted(1, b), [(1980, 4)], 2020, mmax=8)
