@@ -13,6 +13,7 @@ _UNSTATED = re.compile(r"uk|u|unknown|not reported|undefined|未知|未定")
 _EARTHQUAKE = re.compile(
     r"[dfks]e|eq|qk|[lr]e|ts|lp|(\w+ )?earth ?quakes?|quake|natural|tectonic|local|regional|teleseism(ic)?|swarm"
     r"|(main|after|fore)[ -]?shock|(天然|构造|火山)?地震|天然|[主余前]震|震群"
+    r"|(孤立|主震|主余|主震余震|前震|前主余|双震|多震|震群)型(地震)?"
 )
 """Two letters are the codes of the ISC and of American networks."""
 _OTHER = re.compile(

@@ -159,3 +159,28 @@ def test_zmap_with_seven_columns_whole_years_and_unknown_months(tmp_path):
     assert catalog.time.astype(str).tolist() == ["1556-01-01T00:00:00", "2001-12-31T00:00:00"]
     catalog = read(tmp_path, "100 30 1999.5 0 0 8 10\n101 31 2001.04 1 15 5 10\n101 31 2003.00 12 31 5 10\n")
     assert catalog.time.astype("datetime64[D]").astype(str).tolist() == ["1999-07-02", "2001-01-15", "2002-12-31"]
+
+
+@pytest.mark.parametrize(
+    ("magnitudes", "taken"),
+    [
+        ("IDC,Ms1,3.1,AAA,mb,4.8", (4.8, "mb")),
+        ("AAA,mb,6.2,GCMT,MW,7.1", (7.1, "Mw")),
+        ("IDC,mb,4,BJI,Ms,5", (5, "Ms")),
+    ],
+)
+def test_only_an_mw_of_another_agency_comes_before_the_authors_own_magnitude(tmp_path, magnitudes, taken):
+    header = "EVENTID,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG"
+    catalog = read(tmp_path, f"{header}\n1,AAA,2001-02-03,04:05:06,30,100,10,,{magnitudes}\n")
+    assert (catalog.magnitude[0], catalog.magnitude_type[0]) == taken
+
+
+def test_the_kind_of_a_sequence_is_no_reason_to_skip_an_earthquake(tmp_path):
+    assert (
+        len(
+            read(
+                tmp_path, "年,经度,纬度,震级,地震类型\n2001,100,30,5,孤立型\n2002,100,30,5,主余型\n2003,100,30,3,爆破\n"
+            )
+        )
+        == 2
+    )

@@ -21,12 +21,18 @@ def record_table(document: Document, findings: Findings, records: Sequence[Recor
 
 
 def magnitude_cells(magnitudes: Iterable[tuple[str, str, str]], author: str) -> dict[str, str]:
-    """From each magnitude's author, type and value: one for each scale, by the hypocentre's `author` if possible."""
+    """From each magnitude's author, type and value: one for each scale, by the hypocentre's `author` if possible.
+
+    If that author gives any, only an Mw is taken from the others. Their Ms, on their own scales, would displace its mb.
+    """
     ranked = sorted(
         (each for each in magnitudes if each[2].strip()), key=lambda each: each[0].strip() != author.strip()
     )
     cells: dict[str, str] = {}
-    for _, kind, value in ranked:
-        if (scale := scale_name(kind.strip())) in MAGNITUDE_COLUMNS:
+    has_own = False
+    for agency, kind, value in ranked:
+        is_own, scale = agency.strip() == author.strip(), scale_name(kind.strip())
+        if scale in MAGNITUDE_COLUMNS and (is_own or scale == "Mw" or not has_own):
             cells.setdefault(scale, value)
+            has_own |= is_own
     return cells if cells or not ranked else {"magnitude_type": ranked[0][1], "magnitude": ranked[0][2]}
