@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import dhazard
 from tests import reference
 from tests.helpers import belt, box, curves, grid, make_job, outside, read_rows, zone
-from tests.sources.test_faults import forecast_job, peer_set_2_case_1
+from tests.sources.test_faults import fault, fault_job, forecast_job, peer_set_2_case_1
 from tests.sources.test_smoothing import KERNELS, smoothed
 
 pytestmark = pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
@@ -103,3 +103,61 @@ def test_maps_of_the_controlling_source_agree_with_site_studies(sites):
     for name in ("mean_magnitude", "mean_distance"):
         assert float(there[name]) == pytest.approx(study[name].item(), rel=0.005)
     assert len(dhazard.plot_disaggregation(maps).axes) == 7
+
+
+def test_two_depths_and_a_circle_give_the_total_and_the_mean_distance_of_a_plain_sum():
+    job = make_job(attenuation="sadigh-1997", depth=[8, 90], hazard={"max_distance": 50, "levels": {"PGA": [0.003, 1]}})
+    study = dhazard.site_study(job, 110.4, 35.3, motions=[0.003])["PGA"].isel(poe=0)
+    lon, lat, areas = reference.cells(outline := shapely.box(110, 35, 111, 36), 110.4, 35.3, 50, 0.03)
+    km, _ = reference.distance_and_bearing(lon, lat, 110.4, 35.3)
+    rates = np.zeros((2, km.size))
+    for magnitude, rate in reference.gutenberg_richter(0.8, 1, np.arange(4, 7.1, 0.5)):
+        for own, depth in zip(rates, (8, 90), strict=True):
+            median, sigma = reference.sadigh("PGA", magnitude, km, 0, depth)
+            own += (
+                rate
+                / 2
+                * areas
+                / reference.area(outline)
+                * reference.chance_of_exceeding((np.log(0.003) - median) / sigma, 3)
+            )
+    distances = np.hypot(km, [[8], [90]])
+    assert [study["annual_rate"], study["mean_distance"]] == pytest.approx(
+        [rates.sum(), np.average(distances, weights=rates)], rel=0.005
+    )
+    expected = np.histogram(distances, np.arange(0, 121, 20), weights=rates)[0] / rates.sum()
+    assert_allclose(study["fraction"].sum(["magnitude", "direction", "epsilon"]), expected, atol=0.005)
+
+
+def test_a_second_direction_counts_where_only_some_zones_have_one():
+    job = make_job([zone("A", azimuth2=120, weight2=0.5), zone("B", box(111, 35, 112, 36))], sites=[(110.9, 35.5)])
+    job["hazard"]["levels"] = {"PGA": [0.1, 0.2]}
+    study = dhazard.site_study(job, 110.9, 35.5, motions=[0.1, 0.2])["PGA"]
+    assert_allclose(study["annual_rate"], curves(job)[0], rtol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("site", "direction"), [((110.1, 35.2), 180), ((109.8, 35), 90), ((110.9, 35.3), 270), ((110.6, 35.9), 210)]
+)
+def test_under_rupture_distance_a_fault_lies_towards_its_nearest_point(site, direction):
+    bent = fault(trace=[[110, 35], [110.4, 35], [110.4, 35.6]], rate=0.01, magnitude=7)
+    study = dhazard.site_study(fault_job([bent], attenuation="sadigh-1997"), *site, motions=[0.02])["PGA"]
+    assert study["fraction"].sel(direction=direction).sum() == pytest.approx(1)
+
+
+def test_the_map_names_the_source_with_the_largest_share_and_its_mean_earthquake():
+    zones = [zone("far", box(111.5, 35, 112, 36)), zone("near"), zone("west", box(109.5, 35, 110, 36))]
+    job = make_job(zones, sites=[(110.4, 35.3)], hazard=FINE)
+    found, study = dhazard.disaggregate(job).isel(site=0), dhazard.site_study(job, 110.4, 35.3, poes=[0.1])["PGA"]
+    assert found.attrs["zones"][int(found["source"])] == "near"
+    assert [found[name].item() for name in ("source_share", "mean_magnitude", "mean_distance")] == pytest.approx(
+        [study["contribution"].max().item(), study["mean_magnitude"].item(), study["mean_distance"].item()], rel=0.01
+    )
+
+
+def test_a_motion_has_the_probability_of_its_rate_and_a_probability_its_rate():
+    study = dhazard.site_study(make_job(), 110.4, 35.3, motions=[0.1])["PGA"]
+    assert study["poe"].item() == pytest.approx(1 - np.exp(-50 * study["annual_rate"].item()))
+    assert study["value"].item() == 0.1
+    study = dhazard.site_study(make_job(), 110.4, 35.3, poes=[0.1])["PGA"]
+    assert study["annual_rate"].item() == pytest.approx(-np.log(0.9) / 50)
