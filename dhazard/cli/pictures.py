@@ -1,6 +1,7 @@
 """The commands that draw."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -155,5 +156,7 @@ def check_picture_path(path: Path | None, overwrite: bool) -> None:
 
 def save_picture(figure: "Figure", path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=130)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ \(\\N\{CJK")  # Drawing has already said which font to install.
+        figure.savefig(path, dpi=130)
     print(f"The picture is in {path}", file=sys.stderr)
