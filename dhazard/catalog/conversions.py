@@ -150,7 +150,11 @@ def convert_magnitudes(
         findings.warn(place, f"magnitudes of mixed types are used as they are ({mix}). Give conversions to one scale.")
     elif conversions.named and not used and scale_name(target) not in counts:
         message = f"no magnitude is converted: {' and '.join(conversions.named)} cannot take {types[0]} to {target}."
-        findings.warn(place, f"{message} Add a conversion, or state the file's scale.")
+        findings.warn(
+            place,
+            f"{message} Add a conversion, or state the scale, as in --column Ms=magnitude "
+            'or { file = "...", magnitude_type = "Ms" }.',
+        )
     return replace(catalog, magnitude=magnitude, magnitude_type=types, rounding=rounding)
 
 

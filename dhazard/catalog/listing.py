@@ -13,7 +13,7 @@ from dhazard.catalog.event_types import event_types
 from dhazard.catalog.events import Catalog
 from dhazard.catalog.formats import catalog_table
 from dhazard.catalog.magnitudes import uneven_rounding_step
-from dhazard.catalog.scales import scale_name
+from dhazard.catalog.scales import UNSTATED, scale_name
 from dhazard.findings import Findings, InputError
 from dhazard.readers.columns import plain
 from dhazard.readers.dates import read_times
@@ -86,6 +86,13 @@ def _magnitudes(table: Table) -> tuple[Floats, NDArray[np.object_]]:
                 named = own_type if column != "magnitude" and "magnitude" in table else ""
                 types[row] = (match and (match[1] or match[4])) or named or stated[row] or own_type
     names = {text: scale_name(text) for text in set(types)}
+    if "magnitude" in table and UNSTATED in names.values():
+        for scale in (each for each in MAGNITUDE_COLUMNS if each != "magnitude" and any(table.columns.get(each, ()))):
+            table.findings.warn(
+                table.name,
+                f"'{table.header('magnitude')}' states no scale, but it is used before '{table.header(scale)}'. "
+                "To use only the other, ignore this column; or map the one that you want as the magnitude.",
+            )
     chosen = replace(table, columns={"magnitude": cells}, origins={}, contradicted={})
     values = chosen.numbers("magnitude", -3, 9.8, mend="Leave an unknown magnitude blank.")
     return values, np.array([names[text] for text in types], object)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dhazard.findings import InputError, suggestion
-from dhazard.readers.columns import Match, Vocabulary, header_key, plain, split_header
+from dhazard.readers.columns import Column, Match, Vocabulary, header_key, plain, split_header
 
 IGNORE = "ignore"
 """In place of a column's name: these are not used, and draw no warning."""
@@ -40,16 +40,29 @@ class ColumnMap:
         return f"columns = {{ {name} = {json.dumps(header, ensure_ascii=False)} }}"
 
     def match(self, vocabulary: Vocabulary, headers: list[str]) -> list[Match | None]:
-        """What each header stands for. A column that the user has chosen displaces all others of that name."""
+        """What each header stands for. A column that the user has chosen displaces all others of that name.
+
+        The user may add a unit to the header, as in "SR (cm/yr)".
+        """
         matches = vocabulary.match(headers)
         chosen = list(self._chosen(vocabulary, headers))
         displaced = {name for (name, _), _ in chosen}
         matches = [None if match and match.name in displaced else match for match in matches]
-        for order, ((name, _), index) in enumerate(chosen):
-            unit = split_header(headers[index])[1] or headers[index].partition("/")[2].replace("/", "")
+        for order, ((name, given), index) in enumerate(chosen):
+            unit = split_header(str(given))[1] or split_header(headers[index])[1]
+            unit = unit or headers[index].partition("/")[2].replace("/", "")
+            if (own := split_header(str(given))[1]) not in ("", split_header(headers[index])[1]) and name != IGNORE:
+                self._check_unit(own, vocabulary[name], given)
             factor = 1 if name == IGNORE else vocabulary[name].units.get(unit, 1)
             matches[index] = Match(name, order - len(chosen), factor)
         return matches
+
+    def _check_unit(self, unit: str, column: Column, given: str | int) -> None:
+        if unit not in column.units:
+            raise InputError(
+                f"{self.place}.{column.name}: the unit in '{given}' is not known for this column. "
+                "Leave it out, and convert the values in the file."
+            )
 
     def positions(self, vocabulary: Vocabulary) -> list[int]:
         """The indices of the columns that are chosen by position."""

@@ -39,12 +39,17 @@ def ignored_column_warnings(
         key, sample = header_key(header), list(islice((cell for cell in cells if not is_blank(cell)), 300))
         if not sample or _HARMLESS.search(key) or (vocabulary.harmless and re.search(vocabulary.harmless, key)):
             continue
-        names = [column.name for column in wanted if _resembles(key, column)]
-        names = names or [column.name for column in absent if _is_typical(sample, column)]
+        if names := [column.name for column in wanted if _resembles(key, column)]:
+            advice = f"it may hold the missing {' or '.join(names[:4])}. If it does, add"
+        elif names := [column.name for column in absent if _is_typical(sample, column)]:
+            # Values fit many meanings, so no one name is put in the user's mouth.
+            advice = (
+                f"its values would fit the missing {' or '.join(names[:4])}. If it is needed, give its meaning, as in"
+            )
+            names = ["NAME"]
         if names:
             yield (
-                f"the column '{header}' is ignored, but it may hold the missing {' or '.join(names[:4])}. "
-                f"If it does, add {column_map.example(names[0], header)}. "
+                f"the column '{header}' is ignored, but {advice} {column_map.example(names[0], header)}. "
                 f"If not, add {column_map.example('ignore', header)}."
             )
 

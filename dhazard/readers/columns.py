@@ -28,6 +28,8 @@ class Column:
     """Columns that make this one unnecessary."""
     units: Mapping[str, float] = field(default_factory=dict)
     """Units that a header may state, each in terms of the column's own."""
+    remarks: str = ""
+    """A pattern of what else a header may have in brackets, because the table's reader understands it."""
 
 
 class Match(NamedTuple):
@@ -35,6 +37,8 @@ class Match(NamedTuple):
     rank: int = 0
     """0 for a header that means the column; higher for fallbacks; negative for the user's own choices."""
     factor: float = 1
+    remark: str = ""
+    """What the header has in brackets or after a slash, unless that is a known unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +78,8 @@ class Vocabulary:
     def _match(self, key: str, unit: str) -> Match | None:
         for stem, stated in _readings(key, unit):
             if match := self._matches.get(stem):
-                return match._replace(factor=self[match.name].units.get(stated, 1))
+                units, is_stated = self[match.name].units, bool(unit or "/" in key)
+                return match._replace(factor=units.get(stated, 1), remark=stated * (is_stated and stated not in units))
             if match := self._matches_with_units.get(stem):
                 return match
         return None
@@ -109,24 +114,24 @@ def split_header(header: str) -> tuple[str, str]:
     """A header without case, blanks, hyphens or underscores; and apart from it, what it has in brackets."""
     text = re.sub(r"[\s_\u200b\ufeff#]|(?<=[a-z])[-.]", "", plain(header[:200]).lower())
     found = re.fullmatch(r"(.+?)[(\[](.*)[)\]]", text)
-    return (found[1], _unit_key(found[2])) if found else (text, "")
+    return (found[1], unit_key(found[2])) if found else (text, "")
 
 
 def header_key(header: str) -> str:
     return split_header(header)[0]
 
 
-def _unit_key(unit: str) -> str:
+def unit_key(unit: str) -> str:
     return re.sub(r"[/·.^]|-?1$", "", unit)
 
 
 def _readings(key: str, unit: str) -> list[tuple[str, str]]:
     """A key and its unit: as it is; as in Depth/km; and without the symbol that Chinese reports add: 震级上限Mu."""
     before, _, after = key.partition("/")
-    readings = [(key.replace("/", ""), unit), (before, _unit_key(after) or unit)]
+    readings = [(key.replace("/", ""), unit), (before, unit_key(after) or unit)]
     if found := re.fullmatch(r"([\u4e00-\u9fff]+)([a-zα-ω°][^\u4e00-\u9fff]*)", before):
         words, symbol = found.groups()
-        stated = unit or _unit_key(after) or symbol
+        stated = unit or unit_key(after) or symbol
         readings += [(words + re.sub(r"\D", "", symbol), stated), (words, stated)]
     return readings
 

@@ -1,5 +1,6 @@
 """Features from any GIS file: checked geometry, and properties as a table."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -32,7 +33,7 @@ LABELS = (
     ),
     Column(
         "number",
-        "Its id, where there is no `id` and the names are missing or repeated",
+        "Its id, where there is no `id`, and no `zone` or `name` that differs from row to row",
         "",
         "catalog_id fault_id source_id 潜在震源区编号 震源区编号 断层编号 断裂编号 fid ogc_fid objectid gid "
         "断层编码 code no 序号",
@@ -40,6 +41,7 @@ LABELS = (
 )
 SHAPES = Vocabulary("Shapes", LABELS)
 """For shapes of which only the geometry counts."""
+_ROW_NUMBERS = re.compile(r"(ogc_)?fid|objectid|gid|no|序号")
 
 
 class _BadShape(ValueError):
@@ -110,14 +112,19 @@ def _label(table: Table, own_ids: list[str]) -> None:
     stated = [given or (own.isdecimal() and zone) or own for given, own, zone in zip(ids, own_ids, zones, strict=True)]
     names = [zone or name for zone, name in zip(zones, names, strict=True)] if not any(names) or any(ids) else names
     labels = [first or zone or name for first, zone, name in zip(stated, zones, names, strict=True)]
-    if len(set(labels) - {""}) < table.size and any(numbers):
+    # Release 0.2 took a column called name or zone for the id, and jobs refer to shapes by it.
+    has_own_code = len(set(numbers) - {""}) == table.size and not _ROW_NUMBERS.fullmatch(table.header("number").lower())
+    was_id = any(
+        match and not match.rank
+        for match in SHAPES.match([table.header(each) for each in ("zone", "name") if each in table])
+    )
+    if any(numbers) and (len(set(labels) - {""}) < table.size or (has_own_code and not was_id)):
         labels = [first or number or label for first, number, label in zip(stated, numbers, labels, strict=True)]
     for column, cells in zip(
         ("zone", "name", "number"), (zones, table.columns.get("name", names), numbers), strict=True
     ):
-        if (
-            is_id := any(cell and cell == label for cell, label in zip(cells, labels, strict=True))
-        ) or column != "number":
+        is_id = any(cell and cell == label for cell, label in zip(cells, labels, strict=True))
+        if is_id or column != "number" or not all(cell.isdecimal() for cell in cells if cell):
             table.use.meanings |= dict.fromkeys(
                 table.origins.get(column, ()), "id" if is_id and not any(stated) else "name"
             )

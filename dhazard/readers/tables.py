@@ -13,6 +13,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.findings import ColumnUse, Findings, InputError, suggestion
 from dhazard.readers.column_map import IGNORE
+from dhazard.readers.column_units import unit_warnings
 from dhazard.readers.column_use import ignored_column_warnings
 from dhazard.readers.columns import Match, Vocabulary, plain
 from dhazard.readers.documents import Document
@@ -231,6 +232,8 @@ def table_of(
     table.unclaimed = [index for index, match in enumerate(matches) if not match]
     unknown = [(labels[index], written[index]) for index in table.unclaimed]
     for message in ignored_column_warnings(vocabulary, table.columns, unknown, document.columns):
+        findings.warn(use.file, message)
+    for message in unit_warnings(vocabulary, columns, matches, document.columns):
         findings.warn(use.file, message)
     return table
 

@@ -247,3 +247,65 @@ def test_the_manual_lists_every_recognised_header():
     page = runpy.run_path(str(ROOT / "docs/columns.py"))["page"]()
     assert page == (ROOT / "docs/columns.md").read_text(encoding="utf-8"), "Run python docs/columns.py"
     assert "`net_slip_r`" in page and "`走向2`" in page
+
+
+def belts_with(header, old):
+    return make_job(belts=[{header if key == old else key: value for key, value in belt().items()}])
+
+
+@pytest.mark.parametrize(
+    ("read", "header"),
+    [
+        (lambda header: dhazard.load_job(belts_with(header, "rate")), "rate (per century)"),
+        (lambda header: dhazard.load_job(belts_with(header, "b")), "b(β)"),
+        (lambda header: dhazard.load_job(make_job([zone(**{header: 1}, weight2=0.5)])), "走向2(自东逆时针)"),
+        (lambda header: dhazard.load_job(fault_job([fault(**{header: 2})])), "slip_rate (in/yr)"),
+        (lambda header: read_catalog([EVENT | {header: 30}]), "depth/ft"),
+        (lambda header: read_catalog([{"year": 2001, header: 100, "lat": 30, "Ms": 5}]), "lon (°W)"),
+    ],
+)
+def test_a_unit_that_is_not_understood_draws_a_warning(read, header):
+    assert f"'{header}' is read as" in warnings_of(lambda: read(header))
+
+
+def test_ordinary_units_and_a_confirmed_one_draw_none():
+    row = {"年(a)": 2001, "经度(°E)": 100, "纬度/(°)": 30, "震级(Ms)": 5, "深度(km)": 10, "参考位置(省)": "云南"}
+    assert not warnings_of(lambda: read_catalog([row]))
+    assert not warnings_of(lambda: read_catalog([EVENT | {"depth (bsl)": 30}], columns={"depth": "depth (bsl)"}))
+    for header, old in (("ν4(次/年)", "rate"), ("年平均发生率(M≥4.0)", "rate"), ("震级上限(Mu)", "mmax")):
+        assert not warnings_of(lambda: dhazard.load_job(belts_with(header, old)))  # noqa: B023
+
+
+def test_a_rate_from_another_magnitude_than_mmin_draws_a_warning():
+    assert "counted from mmin, 4" in warnings_of(lambda: dhazard.load_job(belts_with("年平均发生率(M≥5)", "rate")))
+
+
+def test_a_unit_may_stand_in_the_mapping_or_in_the_cell_and_a_column_of_units_draws_a_warning():
+    expected = curves(fault_job([fault(slip_rate=20)]))
+    assert_same(curves(fault_job([fault(SR=2)], columns={"slip_rate": "SR (cm/yr)"})), expected)
+    assert_same(curves(fault_job([fault(slip_rate="2 cm/yr", lower_depth="15000m")])), expected)
+    assert "is not known for this column" in faults(fault_job([fault(SR=2)], columns={"slip_rate": "SR (in/yr)"}))
+    load = lambda unit: dhazard.load_job(fault_job([fault(slip_rate=2, slip_rate_unit=unit)]))  # noqa: E731
+    assert 'slip_rate = "slip_rate (cm/yr)"' in warnings_of(lambda: load("cm/yr"))
+    assert "unit" not in warnings_of(lambda: load("mm/yr"))
+
+
+def test_a_faults_code_is_its_id_and_the_longest_skipped_faults_are_named():
+    features = [fault(trace=[[110, 35], [110 + length, 35]]) for length in (0.3, 0.2, 0.9)]
+    for each, code, name in zip(features, ("F1", "F2", "F3"), ("夏垫断裂", "短断裂", "海原断裂"), strict=True):
+        each["properties"] = {
+            "断层编号": code,
+            "断裂名称": name,
+            "dip": 90,
+            "lower_depth": 15,
+            "slip_rate": (code == "F1" and 1) or "",
+        }
+    job = fault_job(features, skip_unusable=True)
+    assert {(row[2], row[-1]) for row in dhazard.rates(job, names=True)} == {("F1", "夏垫断裂")}
+    assert "The longest are F3 海原断裂; F2 短断裂." in warnings_of(lambda: dhazard.load_job(job))
+
+
+def test_a_magnitude_of_no_scale_that_hides_one_of_a_known_scale_draws_a_warning():
+    assert "'mag' states no scale, but it is used before 'Ms'" in warnings_of(
+        lambda: read_catalog([EVENT | {"mag": 4}])
+    )

@@ -103,8 +103,8 @@ FAULTS = Vocabulary(
             "vertical_rate",
             "Vertical, across the fault",
             "vert_sep_rate vert_sep_r vert_slip_rate vertical_slip_rate throw_rate uplift_rate 垂直滑动速率 "
-            "垂直滑动速速率 垂直速率",
-            "vert|^throw|uplift|垂直",
+            "垂直滑动速速率 垂直速率 垂向速率 垂向滑动速率",
+            "vert|^throw|uplift|垂[直向]",
         ),
         Column(
             "rate",

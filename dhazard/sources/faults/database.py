@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from dhazard.arrays import Booleans, Floats
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.column_map import find_header
-from dhazard.readers.columns import plain
+from dhazard.readers.columns import plain, unit_key
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import is_blank, parse_direction, parse_estimate
 from dhazard.readers.shapes import read_shapes
@@ -38,6 +38,12 @@ def _parse_dip(text: str, decimal_comma: bool) -> float:
 def _parse_dip_direction(text: str, decimal_comma: bool) -> float:
     degrees = parse_direction(text, decimal_comma)
     return parse_estimate(text, decimal_comma) if math.isnan(degrees) and "-" not in text else degrees
+
+
+def _with_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float | None]:
+    """A cell such as 2 cm/yr, as its number and the size of its unit."""
+    found = re.fullmatch(r"(.*[\d)])\s*([^\d\s]+(?:-1)?)", plain(cell[:100])) if units else None
+    return (found[1], units[unit]) if found and (unit := unit_key(found[2].lower())) in units else (cell, None)
 
 
 _TRUTH = {"true": 1, "1": 1, "yes": 1, "false": 0, "0": 0, "no": 0}
@@ -65,8 +71,8 @@ _COMPONENT = (-200, 200, parse_estimate, "mm a year")
 class Problems:
     """What is wrong with single faults, by kind, so that a thousand alike make one message."""
 
-    def __init__(self, table: Table, skipping: bool) -> None:
-        self.table, self.skipping = table, skipping
+    def __init__(self, table: Table, traces: list[BaseGeometry], skipping: bool) -> None:
+        self.table, self.traces, self.skipping = table, traces, skipping
         self._found: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
 
     def error(self, row: int, kind: str, message: str) -> None:
@@ -84,13 +90,20 @@ class Problems:
             count, first = f"{len(messages):,} of {table.size:,} faults {kind}.", next(iter(messages))
             if outcome and self.skipping:
                 example = f"{table.describe_row(first)}: {messages[first].partition('. ')[0].rstrip('.')}"
-                table.findings.warn(table.name, f"{count} {outcome} The first is {example}.")
+                table.findings.warn(table.name, f"{count} {outcome} The first is {example}.{self._longest(messages)}")
                 continue
             way_out = " To go on regardless, set skip_unusable = true." * bool(outcome)
             for row in list(messages)[:_SHOWN]:
                 table.fault(row, messages[row] + way_out * (len(messages) <= _SHOWN))
             if len(messages) > _SHOWN:
                 table.findings.fault(table.name, f"in all, {count}{way_out}")
+
+    def _longest(self, rows: Collection[int]) -> str:
+        """Leaving out a great fault matters most."""
+        longest = sorted(rows, key=lambda row: -self.traces[row].length)[:_SHOWN] if len(rows) > 1 else []
+        labels = [self.table.columns.get(column, [""] * self.table.size) for column in ("id", "name")]
+        names = [" ".join(each[row] for each in labels).strip() or self.table.describe_row(row) for row in longest]
+        return f" The longest are {'; '.join(names)}." * bool(names)
 
 
 @dataclass
@@ -121,13 +134,11 @@ def read_database(
     )
     ids, kept = _unique_ids(table), _not_excluded(table, exclude, f"{place}.exclude")
     table = table.of_rows(kept)
-    problems = Problems(table, skipping)
+    problems = Problems(table, traces := [traces[row] for row in kept], skipping)
     for row in (row for row, old in enumerate(kept) if old in bad_shapes):
         problems.unusable(row, "have no usable trace", bad_shapes[kept[row]])
     values = _Reader(table, problems, _checked_defaults(defaults, f"{place}.defaults")).values()
-    return FaultDatabase(
-        table, [traces[row] for row in kept], [ids[row] for row in kept], table.columns["name"], values, problems
-    )
+    return FaultDatabase(table, traces, [ids[row] for row in kept], table.columns["name"], values, problems)
 
 
 def _unique_ids(table: Table) -> list[str]:
@@ -221,7 +232,8 @@ class _Reader:
             return values
         cells = table.columns[name] if quiet else table.texts(name, required=False)
         for row in (row for row, cell in enumerate(cells) if not is_blank(cell.replace(" ", ""))):
-            value = parse(cells[row], table.decimal_comma) * table.factors.get(name, 1)
+            number, factor = _with_unit(cells[row], FAULTS[name].units)
+            value = parse(number, table.decimal_comma) * (factor or table.factors.get(name, 1))
             if low <= value <= high:
                 values[row] = value
             elif not quiet and np.broadcast_to(needed, table.size)[row]:

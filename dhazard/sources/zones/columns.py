@@ -14,6 +14,7 @@ BELTS = Vocabulary(
             "Earthquakes a year from `mmin` to `mmax`. A header such as ν4 also gives `mmin`",
             "annualrate 年平均发生率 年发生率 发生率",
             "nu ν v ν4 v4 nu4 ν4.0 v4.0 ν0 v0 ν5 v5 nu5 地震年平均发生率",
+            remarks=r"m?s?[≥>]=?[2-7]\d?级?",
         ),
         Column(
             "mmin", "The lower bound of magnitude", "起算震级 震级下限", "m0 mo min_mag min_magnitude 起始震级 下限震级"

@@ -88,8 +88,8 @@ def read_belts(belts: Any, attenuation: Any, inputs: Inputs, place: str) -> Belt
 
 
 def _lower_bounds(table: Table) -> Floats:
-    """A rate that is headed ν4 counts from magnitude 4."""
-    found = re.search(r"(?:[νv]|nu)_?([2-7](?:\.\d)?)(?!\d)", plain(table.header("rate")).lower())
+    """A rate that is headed ν4 or (M≥4) counts from magnitude 4."""
+    found = re.search(r"(?:[νv]|nu|[≥>]=?) ?_?([2-7](?:\.\d)?)(?!\d)", plain(table.header("rate")).lower())
     if not found and "mmin" not in table:
         raise InputError(f"{table.name}: the header lacks mmin. Add the magnitude from which each rate counts.")
     mmin = tidy(table.numbers("mmin", 0, 10, default=float(found[1]) if found else None))
