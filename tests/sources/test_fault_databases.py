@@ -8,9 +8,11 @@ import pandas as pd
 import pytest
 
 import dhazard
-from dhazard.sources.faults.slip import rake_of_slip_type
+from dhazard.readers.documents import Inputs
+from dhazard.sources.faults.database import read_database
+from dhazard.sources.faults.slip import STYLES, rake_of_slip_type, style_of
 from tests import reference
-from tests.helpers import assert_same, belt, curves, faults, make_job, outside, shared, zone
+from tests.helpers import assert_same, belt, collection, curves, faults, make_job, outside, shared, zone
 from tests.sources.test_faults import fault, fault_job
 from tests.sources.test_smoothing import events, smoothed
 
@@ -241,3 +243,50 @@ def test_other_published_faults_load_and_every_one_is_used_or_counted(path):
     ]
     assert len(job.sources["faults"]) + sum(int(count) for count, _ in counts) == int(counts[0][1])
     assert len(job.sources["faults"]) > 40 and any(each.title for each in job.sources["faults"])
+
+
+def read_values(*properties):
+    features = collection(fault(f"F{at}", **each) for at, each in enumerate(properties))
+    inputs = Inputs()
+    return read_database(inputs.open(features, "faults"), inputs.findings, {}, {}, False, None, "faults").values
+
+
+@pytest.mark.parametrize(("length", "millimetres"), [("mm", 1), ("cm", 10), ("m", 1000), ("毫米", 1), ("厘米", 10)])
+def test_slip_rates_in_any_unit(length, millimetres):
+    for time in ("a", "y", "yr", "year", "年", "ka", "kyr", "ky"):
+        found = read_values({f"slip_rate ({length}/{time})": 0.1})["slip_rate"]
+        assert found == pytest.approx(0.1 * millimetres / (1000 if time[0] == "k" else 1))
+
+
+def test_words_for_dips_and_for_truth():
+    assert read_values(*({"dip": word} for word in ("vertical", "直立", 1)))["dip"].tolist() == [90, 90, 1]
+    words = ("true", "Yes", 1, "false", "no", 0)
+    assert read_values(*({"floating": word} for word in words))["floating"].tolist() == [1, 1, 1, 0, 0, 0]
+    least = {"upper_depth": 0, "half_width": 0, "mmin": 0, "mmax": 4, "distribution": "characteristic"}
+    assert [read_values(least)[key].item() for key in least] == [0, 0, 0, 4, 0]
+
+
+def test_each_fault_of_one_file_takes_its_rake_and_slip_from_what_it_has():
+    found = read_values(
+        {"rake": 10, "slip_rate": 1},
+        {"slip_type": "normal", "slip_rate": 2},
+        {"dip": 60, "dextral_rate": 3, "shortening_rate": 1.5},
+        {"dip": 60, "dextral_rate": -3, "shortening_rate": -0.4, "vertical_rate": 0.3},
+        {"dip": 85, "dextral_rate": 3, "shortening_rate": 0.5},
+        {"dip": 60, "shortening_rate": 0.4, "vertical_rate": 0.3},
+    )
+    assert found["slip_rate"] == pytest.approx([1, 2, np.hypot(3, 3), np.hypot(3, 0.5), 3, 0.5])
+    assert found["rake"] == pytest.approx([10, -90, 135, -np.degrees(np.arctan(0.8 / 3)), 180, 90])
+
+
+def test_the_style_of_faulting_at_its_limits():
+    rakes = np.array([44, 45, 135, 136, -45, -135, -136, 180, 270, 315, 316, 0.5])
+    assert [STYLES[each][0] for each in style_of(rakes).tolist()] == list("srrsnnssnnss")
+
+
+def test_a_forecast_cannot_call_a_fault_by_a_name_that_two_have():
+    features = [fault(code) for code in ("F1", "F2")]
+    for each in features:
+        each["properties"]["name"] = "Twin"
+    rupture = {"model": "poisson", "magnitude": 7, "interval": 100}
+    assert "no trace 'Twin'" in faults(fault_job(features, forecast={"start": 2000, "ruptures": {"Twin": rupture}}))

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -165,3 +167,51 @@ def test_a_zone_hands_over_its_largest_magnitudes_and_keeps_the_rest_as_they_wer
 )
 def test_faulty_faults_are_refused(job, message):
     assert message in faults(job)
+
+
+def bins(job):
+    return np.array([(row.mlow, row.mhigh, row.annual_rate) for row in dhazard.rates(job)])
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [{"sigma": 0.2}, {"distribution": "exponential", "b": 0.9}, {"distribution": "youngs-coppersmith", "b": 0.9}],
+)
+def test_branches_of_a_fault_equal_the_fault_with_those_values(properties):
+    def job(magnitude, slip):
+        return fault_job([fault(magnitude=magnitude, slip_rate=slip, floating=False, **properties)], SITES[:2])
+
+    tree = {"size": {"vary": "mmax", "values": [0.3]}, "slip": {"vary": "rate", "values": [4]}}
+    assert_same(curves(job(6.6, 1) | {"logic_tree": tree}), curves(job(6.9, 4)))
+
+
+def test_branches_of_a_forecast_equal_the_forecast_with_those_values():
+    keys, tree = {"interval": None, "moment_rate": 4e17}, {"size": {"vary": "mmax", "values": [0.2]}}
+    assert_same(curves(forecast_job(**keys) | {"logic_tree": tree}), curves(forecast_job(**keys, magnitude=7.2)))
+
+
+def test_the_listed_rate_of_a_forecast_rupture_is_its_expected_count_over_the_window():
+    found = dhazard.forecast(forecast_job(10)["sources"]["faults"]["forecast"] | {"years": 10})["F"]
+    assert bins(forecast_job(10))[:, 2].sum() == pytest.approx((found.probability + found.second_event) / 10)
+
+
+def test_the_default_cuts_of_the_distributions():
+    assert bins(fault_job([fault(magnitude=7, rate=1, sigma=0.3)]))[[0, -1], [0, 1]] == pytest.approx([6.5, 7.5])
+    wide = bins(fault_job([fault(magnitude=7, rate=1, sigma=0.01)]))
+    assert wide[[0, -1], [0, 1]] == pytest.approx([6.92, 7.08])  # Beyond 8 sigmas there is nothing.
+    found = bins(fault_job([fault(magnitude=7, slip_rate=1, mmin=1, **COPPERSMITH)]))
+    assert found[-1, 1] == 7.25
+    # Youngs and Coppersmith (1985), equation 16: the moment of both parts, from M 0.
+    beta, c, top = 0.9 * np.log(10), 1.5 * np.log(10), 7.25
+    unit = (np.exp((c - beta) * (top - 0.5)) - 1) / (c - beta) + np.exp(-beta * (top - 1.5)) * np.diff(
+        np.exp(c * np.array([top - 0.5, top]))
+    )[0] / c
+    length = sum(reference.distance_and_bearing(*start, *end)[0] for start, end in pairwise(BENT))
+    density = 3.3e10 * length * 15e6 * 1e-3 / 10**9.1 / unit
+    assert found[0, 2] == pytest.approx(density * -np.diff(np.exp(-beta * found[0, :2]))[0] / beta, rel=0.005)
+
+
+def test_a_rate_or_slip_rate_of_zero_or_under_one_is_a_value():
+    assert (
+        bins(fault_job([fault(slip_rate=0), fault("G", rate=0), fault("H", rate=0.5, magnitude=7)]))[:, 2].sum() == 0.5
+    )

@@ -214,3 +214,115 @@ def test_intervals_that_a_larger_rupture_ended_count_in_a_poisson_rate():
     # Magnitudes with sigma 0.24, cut at 0.5, have a mean moment 1.31 times that of their mean.
     assert dated(ages, "bpt", whole).moment_rate == pytest.approx(1.31 * 10 ** (1.5 * 7 + 9.1) / 1000, rel=0.003)
     assert dated(ages, "slip-predictable", whole).moment_rate == pytest.approx(10 ** (1.5 * 7 + 9.1) / 1000)
+
+
+def test_characteristic_slip_has_the_papers_limits_and_magnitudes():
+    interval = lambda magnitude: 10 ** (1.5 * magnitude + 9.1) / 1.31e17  # noqa: E731
+    found = one(600, 500, **MIDDLE)
+    assert [found.details[f"{end}_interval"] for end in ("shortest", "longest")] == pytest.approx(
+        [interval(6.8), interval(7.8)]
+    )
+    low, high = ((np.log10(1.31e17 * years) - 9.1) / 1.5 for years in (600, 1100))
+    assert found.edges == pytest.approx([low, 7.2, 7.3, high])
+    law = stats.truncnorm(-0.5 / 0.24, 0.5 / 0.24, 7.3, 0.24)
+    assert_allclose(found.magnitude_probabilities, np.diff(law.cdf(found.edges)) / law.sf(low), rtol=1e-3)
+    exact = one(800, 100, **MIDDLE | {"sigma": 0}).details
+    assert exact["shortest_interval"] == pytest.approx(exact["longest_interval"])
+
+
+def test_slip_predictable_magnitudes_start_at_4_and_follow_the_moment_since_the_last_event():
+    found = one(0, 50, model="slip-predictable", moment_rate=1e17, sigma=0)
+    assert found.edges[[0, 1, -1]] == pytest.approx([4, 4.1, (np.log10(5e18) - 9.1) / 1.5])
+    years = np.r_[0, 10 ** (1.5 * found.edges[1:] + 9.1) / 1e17]
+    assert_allclose(found.magnitude_probabilities, np.diff(stats.expon(scale=10**19.6 / 1e17).cdf(years)), rtol=0.01)
+
+
+def test_a_poisson_window_counts_its_events_by_the_poisson_law():
+    found = one(0, 100, model="poisson", interval=50)
+    assert [found.probability, found.second_event] == pytest.approx(stats.poisson(2).sf([0, 1]), rel=1e-3)
+    assert one(1, 1, **MIDDLE).second_event == 0
+
+
+def test_a_reset_within_the_window_follows_its_integral():
+    ruptures = {
+        "A": {"model": "lognormal", "magnitude": 7, "interval": 120, "last": -90},
+        "whole": {"model": "poisson", "magnitude": 7.5, "interval": 150, "segments": ["A", "B"]},
+    }
+    found = dhazard.forecast({"start": 0, "years": 100, "ruptures": ruptures})["A"]
+    own, reset = stats.lognorm(np.sqrt(np.log(1.25)), scale=120 / np.sqrt(1.25)), stats.expon(scale=150)
+    time = np.arange(0.05, 100, 0.1)
+    density = own.pdf(90 + time) * reset.sf(time) + reset.pdf(time) * own.sf(90 + time) * own.cdf(100 - time)
+    assert found.probability == pytest.approx(0.1 * density.sum() / own.sf(90), rel=1e-3)
+
+
+@pytest.mark.parametrize("has_slip", [False, True])
+def test_segment_bpt_is_the_moment_weighted_mean_of_its_segments_gains(has_slip):
+    common = {"model": "segment-bpt", "sigma": 0}
+    ruptures = {
+        "A": common | {"magnitude": 7, "interval": 300, "last": -100},
+        "both": common | {"magnitude": 7.4, "interval": 600, "last": -400, "segments": ["A", "B"]},
+    }
+    segments = {"A": {"length": 80, "width": 20, "slip_rate": 9}, "B": {"length": 50, "width": 10, "slip_rate": 20}}
+    found = dhazard.forecast({"start": 0, "years": 30, "ruptures": ruptures, "segments": segments if has_slip else {}})
+    gains = []
+    for mean, elapsed in ((200, 100), (600, 400)):
+        law = stats.invgauss(0.25, scale=mean / 0.25)
+        gains.append(mean * (1 - law.sf(elapsed + 30) / law.sf(elapsed)))
+    half = 10 ** (1.5 * 7.4) / 600 / 2
+    weights = [80 * 20 * 9, 50 * 10 * 20] if has_slip else [10 ** (1.5 * 7) / 300 + half, half]
+    assert [found["A"].probability, found["both"].probability] == pytest.approx(
+        [gains[0] / 300, np.average(gains, weights=weights) / 600], rel=1e-4
+    )
+
+
+def from_trench(ages, header="age", **keys):
+    rows = [{"rupture": "R", header: age, "error": error} for age, error in ages]
+    rupture = {"model": "bpt", "magnitude": 7} | keys
+    return dhazard.forecast({"start": 2000, "years": 50, "palaeo": rows, "ruptures": {"R": rupture}, "draws": 20_000})[
+        "R"
+    ]
+
+
+def test_a_historical_date_replaces_the_trench_date_that_holds_it():
+    assert from_trench([(2030, 0), (1030, 0), (50, 20)], last=1920).mean_interval == pytest.approx(1000)
+    assert from_trench([(2030, 0), (1030, 0), (60, 20)], last=1920).mean_interval == pytest.approx(2000 / 3, rel=1e-6)
+    assert from_trench([(2030, 0), (1030, 0), (250, 0)]).elapsed == 300
+
+
+@pytest.mark.parametrize("unit", ["a", "yr", "a BP", "ka", "ka BP", "kyr", "千年", "万年"])
+def test_ages_in_any_unit(unit):
+    years = 1e4 if unit == "万年" else 1000 if unit[0] in "k千" else 1
+    assert from_trench([(3000 / years, 0), (1000 / years, 0)], f"age ({unit})").mean_interval == pytest.approx(2000)
+
+
+def test_the_latest_of_its_own_and_a_larger_ruptures_event_starts_the_clock():
+    rupture = {"model": "bpt", "magnitude": 7, "interval": 500}
+    for own, whole in ((1900, 1700), (1700, 1900)):
+        ruptures = {"A": rupture | {"last": own}, "AB": rupture | {"last": whole, "segments": ["A", "B"]}}
+        assert dhazard.forecast({"start": 2000, "years": 50, "ruptures": ruptures})["A"].elapsed == 100
+
+
+def test_half_width_sets_which_dated_histories_fit_characteristic_slip():
+    ages = [(2400, 0), (400, 0), (0, 0)]  # 400 years is 0.233 units below the geometric mean of the two intervals.
+    found = from_trench(ages, model="characteristic-slip", half_width=0.24)
+    assert found.details["palaeo_magnitude_sigma"] == pytest.approx(np.log10(5) / 3, rel=1e-3)
+    with pytest.raises(dhazard.InputError, match=r"6\.77"):
+        from_trench(ages, model="characteristic-slip", half_width=0.23)
+
+
+def test_the_release_ratio_of_exact_dates():
+    segments = {name: {"length": 100, "width": 20, "slip_rate": 5} for name in "AB"}
+    ruptures = {
+        "A": {"magnitude": 7, "moment_rate": 1e17},
+        "AB": {"magnitude": 7.8, "segments": ["A", "B"], "interval": 2000},
+    }
+    events = [("AB", 6000), ("AB", 3000), ("A", 2500), ("A", 1800), ("AB", 1000), ("A", 200)]
+    rows = [{"rupture": name, "age": age, "error": 0} for name, age in events]
+    found = dhazard.forecast(
+        {"start": 2000, "years": 50, "palaeo": rows, "segments": segments, "ruptures": ruptures, "draws": 1000}
+    )
+    supplied = 3.3e10 * 4000e6 * 0.005 * 2000
+    assert [found["AB"].details[key] for key in ("release_ratio", "release_ratio_whole_cycle")] == pytest.approx(
+        [(10**20.8 + 1e17 * years) / supplied for years in (1200, 2000)]
+    )
+    assert "release_ratio" not in found["A"].details

@@ -130,3 +130,44 @@ def test_a_zone_that_only_a_branch_lifts_to_m_6_is_immune_as_in_its_own_run():
         return make_job([zone(mmax=mmax)], [belt(mmax=mmax)], immunity=immunity)
 
     assert_same(curves(job(6) | {"logic_tree": {"mmax": {"vary": "mmax", "values": [0.5]}}}), curves(job(6.5)))
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+@pytest.mark.parametrize(
+    ("earlier", "later", "years", "rows"),
+    [
+        (8, 6, 0.5, {(8, 10, 6, 7, 0, 90)}),
+        (8, 6, 90, {(8, 10, 6, 7, 90, 140)}),
+        (8, 6.9, 140, {(8, 10, 6, 7, 140, 350)}),
+        (8, 7, 139, {(8, 10, 6, 7, 90, 140), (8, 10, 7, 10, 0, 140)}),
+        (8, 7, 349, {(8, 10, 6, 7, 140, 350), (8, 10, 7, 10, 140, 350)}),
+        (7, 6, 0.5, {(7, 8, 6, 10, 0, 140)}),
+        (7.9, 6, 140, {(7, 8, 6, 10, 140, 190)}),
+        (7, 6, 190, {(7, 8, 6, 10, 190, 350)}),
+    ],
+)
+def test_each_pair_counts_in_the_papers_case_and_ring(earlier, later, years, rows):
+    kilometres = np.array([0, *[30] * 5, *[70] * 4, 560, 560, 599, 601, 100, 100])
+    times = np.array([1500, *[1500 + years] * 13, 1850, 1400])
+    times = [f"{int(each)}-{'07' if each % 1 else '01'}-01" for each in times]
+    catalog = Catalog(
+        times, np.full(16, 110), 30 + kilometres / reference.KM_PER_DEGREE, [earlier, *[later] * 13, 6, 6]
+    )
+    estimate = dhazard.estimate_immunity(catalog)
+    assert (estimate.pairs[:, 0] == earlier).sum() == 12
+    table = pd.DataFrame(estimate.table).query("after_min <= @earlier < after_max")
+    assert set(table.iloc[:, :6].itertuples(index=False, name=None)) == rows
+    assert table["distance"].tolist()[:14] == [0, *range(25, 600, 50), 600]
+    assert table["factor"].tolist()[:14] == [5, 5, 4, *[0] * 9, 3, 3]
+
+
+def test_the_distances_to_a_zone_reach_the_middle_of_its_edges():
+    # From 0 to 600 km the factor rises evenly to 1, so its mean is the mean of the two distances over 600.
+    curve = {"after_min": 7, "after_max": 9, "on_min": 6, "on_max": 7, "years_from": 10, "years_to": 300}
+    table = [curve | {"distance": km, "factor": km / 600} for km in (0, 600)]
+    job = make_job([zone("near", box(111, 33, 112, 37), mmax=8)], [belt(mmax=8)])
+    job["sources"]["zoning"]["immunity"] = {"earthquakes": [quake(110, 35, 7, 1900)], "start": 2000, "table": table}
+    least, greatest = (reference.distance_and_bearing(110, 35, *point)[0] for point in ((111, 35), (112, 33)))
+    assert factors(job) == pytest.approx([1, (least + greatest) / 1200, 1], rel=1e-3)
+    job["sources"]["zoning"]["immunity"]["earthquakes"] = [quake(110, 35, 7, 1995)]
+    assert factors(job)[1] == pytest.approx(0.1 + 0.9 * (least + greatest) / 1200, rel=1e-3)

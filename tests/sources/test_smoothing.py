@@ -5,9 +5,10 @@ from numpy.testing import assert_allclose
 
 import dhazard
 from dhazard.kernels.smoothing import CellGrid
+from dhazard.sources.seismicity import Variation
 from dhazard.sources.smoothed.smoothers import frankel
 from tests import reference
-from tests.helpers import assert_accurate, assert_same, box, curves, faults, grid, make_job, outside, zone
+from tests.helpers import assert_accurate, assert_same, belt, box, curves, faults, grid, make_job, outside, zone
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(catalogue ends|taken as complete|repeat another):dhazard.HazardWarning"
@@ -215,3 +216,27 @@ def test_branches_equal_their_models_run_alone(kernel):
 )
 def test_faulty_models_are_refused(job, message):
     assert message in faults(job)
+
+
+def test_one_cell_is_a_zone_of_its_size_and_a_faint_one_counts_too():
+    small = grid(110, 110.4, 35, 35, 0.4) | {"distance": 13, "radius": 50, "azimuth": 30}
+    job = smoothed(sites=[(110.1, 35.15), (110.7, 35)], **small)
+    rates = cells(job).to_numpy().ravel()
+    assert 0 < rates[1] < rates[0] / 1000
+    zones = [
+        zone(name, box(x - 0.2, 34.8, x + 0.2, 35.2), belt=name, mmax=6.5) for name, x in (("A", 110), ("B", 110.4))
+    ]
+    belts = [belt(name, b=0.9, mmax=6.5, rate=rate) for name, rate in zip("AB", rates.tolist(), strict=True)]
+    expected = curves(make_job(zones, belts, [(110.1, 35.15), (110.7, 35)]))
+    assert_allclose(curves(job)[expected > 1e-9], expected[expected > 1e-9], rtol=0.02)
+
+
+@pytest.mark.parametrize("pivot", [None, 5, 5.25])
+def test_a_branch_of_b_tilts_woos_rates_and_holds_those_from_the_pivot(pivot):
+    catalog = events([(110, 35)] * 6, [4.1, 4.2, 4.6, 5.1, 5.7, 6.2])
+    job = dhazard.load_job(smoothed(catalog, kernel="woo", **KERNELS["woo"], **grid(109, 111, 34, 36, 0.5)))
+    (source,) = job.sources["smoothed"]
+    plain, tilted = source.seismicity().rates, source.seismicity(Variation(((0.2, pivot),), rate_factor=3)).rates
+    assert tilted[1:] / tilted[:-1] == pytest.approx(plain[1:] / plain[:-1] * 10 ** (-0.2 * 0.5))
+    above = {None: [1, 1, 1, 1, 1], 5: [0, 0, 1, 1, 1], 5.25: [0, 0, 0.5, 1, 1]}[pivot]
+    assert tilted @ above == pytest.approx(3 * plain @ above)
