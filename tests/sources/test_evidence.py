@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dhazard
+from dhazard.sources.seismicity import Variation
 from tests import reference
 from tests.helpers import assert_same, belt, box, curves, faults, make_job, zone
 
@@ -80,3 +81,26 @@ def test_faulty_evidence_is_refused(keys, message):
 def test_the_plot_shows_what_area_alone_would_lose():
     whole, kept = ([bar.get_height() for bar in bars] for bars in dhazard.plot_lost_rates(model()).axes[0].containers)
     assert_allclose(np.divide(kept, whole), [1] * 5 + [0.8] * 4)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_a_count_includes_both_of_its_magnitudes_and_its_first_year_but_not_its_end():
+    cases = [(4, 1990), (5, 1980), (3.9, 1990), (5.1, 1990), (4.5, 1979), (4.5, 2000)]
+    rows = [{"year": year, "lon": 110.5, "lat": 35.5, "mag": size} for size, year in cases]
+    count = {
+        "catalog": [*rows, rows[0] | {"lon": 112}],
+        "mmin": 4,
+        "mmax": 5,
+        "start": 1980,
+        "end": 2000,
+        "decluster": "none",
+    }
+    found = shares(model(evidence={"counts": {"small": count}, "classes": {"7.0-8.5": ["small"]}}))
+    assert found.loc[7].tolist() == pytest.approx([2 / 3, 1 / 3, 0])
+
+
+def test_a_branch_of_mmax_carries_a_share_by_area_into_the_next_class():
+    table = {"zone": ["A", "B", "C"], "6.5-8.5": [0.9, 0.1, 0]}
+    (source,) = dhazard.load_job(model(shares=table)).sources["zoning"]
+    raised = source.seismicity(Variation(mmax_shift=0.5))
+    assert raised.shares[:, raised.edges.tolist().index(6.5)] == pytest.approx(np.array([0.9, 0.1, 0.2]) / 1.2)

@@ -7,7 +7,8 @@ import shapely
 from numpy.testing import assert_allclose
 
 import dhazard
-from dhazard.sources.zones.classes import parse_class
+from dhazard.findings import Findings
+from dhazard.sources.zones.classes import close_gaps, parse_class
 from tests import reference
 from tests.helpers import assert_same, belt, box, curves, faults, make_job, zone
 
@@ -199,3 +200,30 @@ def test_in_a_part_the_rule_leaves_the_other_shares_alone():
     assert rows.query("zone == 'A'")["annual_rate"].sum() == pytest.approx(1 / 2900)
     assert_allclose(rows.query("zone == 'B'")["share"], 0.2)
     assert "above 1" in faults(part(zones, shares | {"4-8.5": [0.001, 0.999]}, recurrence=RECENT))
+
+
+@pytest.mark.parametrize(
+    ("properties", "expected"),
+    [
+        ({"weight1": [100, 70], "weight2": [0, 30]}, [0, 0.3]),
+        ({"weight2 (%)": [0, 30]}, [0, 0.3]),
+        ({"weight1": [1, 0.7]}, [0, 0.3]),
+    ],
+)
+def test_probabilities_of_directions_as_percentages_or_fractions(properties, expected):
+    zones = [
+        zone(f"Z{at}", azimuth2=[None, 120][at], **{key: values[at] for key, values in properties.items()})
+        for at in (0, 1)
+    ]
+    (source,) = dhazard.load_job(make_job(zones)).sources["zoning"]
+    assert source.second_weights == pytest.approx(expected)
+
+
+def test_only_the_ends_that_count_in_tenths_move_to_the_half_unit():
+    def closed(*classes):
+        return close_gaps(np.array(classes), "shares", Findings()).tolist()
+
+    assert closed([4.1, 5.0], [5.0, 5.9]) == [[4.1, 5.0], [5.0, 5.9]]
+    assert closed([4.1, 4.9], [5.0, 5.9]) == [[4.1, 5.0], [5.0, 6.0]]
+    assert closed([4.1, 5.0], [5.1, 5.9]) == [[4.0, 5.0], [5.0, 5.9]]
+    assert closed([4.0, 4.9], [5.0, 5.8]) == [[4.0, 5.0], [5.0, 5.8]]

@@ -4,9 +4,11 @@ import shapely
 from numpy.testing import assert_allclose
 
 import dhazard
+from dhazard.catalog import Catalog, fit_recurrence, read_catalog
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.sources.seismicity import Variation
-from dhazard.sources.smoothed.smoothers import frankel
+from dhazard.sources.smoothed.smoothers import frankel, nearest_strikes
+from dhazard.sources.smoothed.woo import regress_bandwidth
 from tests import reference
 from tests.helpers import assert_accurate, assert_same, belt, box, curves, faults, grid, make_job, outside, zone
 
@@ -240,3 +242,83 @@ def test_a_branch_of_b_tilts_woos_rates_and_holds_those_from_the_pivot(pivot):
     assert tilted[1:] / tilted[:-1] == pytest.approx(plain[1:] / plain[:-1] * 10 ** (-0.2 * 0.5))
     above = {None: [1, 1, 1, 1, 1], 5: [0, 0, 1, 1, 1], 5.25: [0, 0, 0.5, 1, 1]}[pivot]
     assert tilted @ above == pytest.approx(3 * plain @ above)
+
+
+SMALL = grid(109, 111, 34, 36, 0.5)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_which_events_a_model_counts():
+    periods = {"completeness": [[1980, 4], [1920, 5], [1520, 7]]}
+    exposure = [40, 100] @ np.array(reference.gutenberg_richter(0.9, 1, [4, 5, 6.5]))[:, 1]
+
+    def count(magnitude, year, place=(110, 35)):
+        catalog = events([(110, 35), place], [4.5, magnitude], [2000, year])
+        return float(cells(smoothed(catalog, kernel="uniform", distance=None, **SMALL, **periods)).sum()) * exposure - 1
+
+    assert [count(4, 1980), count(4, 1979), count(4, 2020), count(5, 1920)] == pytest.approx([1, 0, 0, 1], abs=1e-9)
+    assert [count(7.5, 1920), count(7.5, 1900)] == pytest.approx([1, 0], abs=1e-9)  # As if it were of mmax.
+    corners = [count(4, 2001, corner) for corner in ((109, 34), (109.5, 34), (111, 36), (109, 36), (112, 35))]
+    assert corners == pytest.approx([1, 1, 1, 1, 0], abs=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_energy_counts_from_the_first_period_until_the_end_and_woo_counts_from_mmin():
+    def total(magnitudes, years, **keys):
+        return float(cells(smoothed(events([(110, 35)] * len(years), magnitudes, years), **SMALL, **keys)).sum())
+
+    twice = 2 * total([5], [2000], weigh="energy")
+    assert total([5] * 4, [1919, 1920, 2000, 2020], weigh="energy") == pytest.approx(twice)
+    woo = {"kernel": "woo", "distance": None, "b": None, "bandwidth": [5, 0], "radius": 30, "mmin": 4.5}
+    assert total([4.4, 4.5, 5, 5, 7], [2000, 2001, 1900, 2020, 2002], **woo) == pytest.approx(2 / 100, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_a_fitted_b_is_that_of_catalog_fit():
+    catalog = events([(110, 35)] * 9, [4.03, 4.11, 4.17, 4.28, 4.52, 4.77, 5.11, 5.9, 6.5], range(1990, 1999))
+    fit = fit_recurrence(read_catalog(catalog), [(1920, 4)], 2020, mmax=6.5)
+    assert_allclose(*(dhazard.rate_grid(smoothed(catalog, **SMALL, b=b)) for b in (None, fit.b)))
+
+
+@pytest.mark.parametrize(
+    ("kernel", "defaults"),
+    [("gaussian", {"radius": 30}), ("exponential", {"radius": 70}), ("power-law", {"radius": 100, "exponent": 2})],
+)
+def test_the_defaults_of_the_circular_kernels(kernel, defaults):
+    keys = grid(108.5, 111.5, 35, 35, 0.05) | {"kernel": kernel, "distance": 10}
+    assert_allclose(cells(smoothed(**keys)), cells(smoothed(**keys, **defaults)))
+
+
+def test_the_weights_of_a_blend_are_scaled_to_1_and_multiplied_by_the_sources():
+    models = {"a": {"weight": 0.502}, "b": {"weight": 0.502}, "unused": {"weight": 0}}
+    assert_allclose(cells(smoothed(**SMALL, models=models, weight=0.4)), 0.4 * cells(smoothed(**SMALL)))
+
+
+def test_a_zone_weight_keeps_the_rate_of_each_event_near_that_event():
+    favoured = {"zones": zone("Z", box(105, 31, 110, 39)), "zone_weight": 5}
+    rates = cells(smoothed(events([(107.5, 35), (112.5, 35)]), **favoured))
+    assert [float(rates.sel(lon=slice(*ends)).sum()) for ends in ((105, 110), (110, 115))] == pytest.approx(
+        [0.01] * 2, rel=1e-3
+    )
+
+
+@pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
+def test_the_likeliest_distance_is_that_of_the_withheld_events_and_one_outlier_does_not_decide():
+    # A Gaussian exp(-(d / c)²) is likeliest at c = d. The last quarter of the period starts in 1995.
+    ring = [reference.destination(110, 35, turn, 40) for turn in np.arange(12) * np.pi / 6]
+    catalog = events([(110, 35), *ring, (112.9, 37.9)], years=[1994, *[1995] * 13])
+    notes = dhazard.load_job(smoothed(catalog, distance="likelihood", **grid(107, 113, 32, 38, 0.1))).notes
+    assert any("a distance of 40 km" in note and "13 events of the last 25 years" in note for note in notes)
+
+
+def test_woos_bandwidth_passes_through_the_mean_gaps_of_two_half_units():
+    north = np.array([0, 0, 30, 500, 600, 700, 900, 901]) / reference.KM_PER_DEGREE
+    catalog = Catalog("2000", 110, 30 + north, [4, 4.2, 4.4, 4.5, 4.7, 4.9, 5, 5])
+    k = np.log(100 / 10) / (4.7 - 4.2)
+    assert regress_bandwidth(catalog) == pytest.approx((10 * np.exp(-4.2 * k), k), rel=1e-4)
+    assert regress_bandwidth(catalog[1:]) is None
+
+
+def test_the_gap_between_two_faults_is_no_fault():
+    lines = [shapely.LineString([(110, 34), (110, 35)]), shapely.LineString([(111, 35), (111, 36)])]
+    assert nearest_strikes(np.array([110.5]), np.array([35.01]), lines).tolist() == [0]
