@@ -7,7 +7,7 @@ import numpy as np
 from numcodecs import Blosc
 from numcodecs.checksum32 import CRC32C
 
-from dhazard.engine.blocks import Results
+from dhazard.integration.blocks import Results
 
 COMPRESSION: dict[str, Any] = {"cname": "zstd", "clevel": 1}
 NO_FLAG = -128

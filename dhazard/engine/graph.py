@@ -6,7 +6,7 @@ from typing import Any
 
 from dask.task_spec import DataNode, Task, TaskRef
 
-from dhazard.engine.planning import Plan
+from dhazard.integration.planning import Plan
 from dhazard.job.sites import Block
 
 Graph = dict[Any, Any]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dhazard.engine.labels import Coordinate, branch_coordinates, site_coordinates
+from dhazard.job.coordinates import Coordinate, branch_coordinates, site_coordinates
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.job.sites import Block

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dhazard.engine.blocks import Results
-from dhazard.engine.planning import Plan
+from dhazard.integration.blocks import Results
+from dhazard.integration.planning import Plan
 from dhazard.job.loading import Job
 from dhazard.kernels.maps import ABOVE, BELOW
 

@@ -9,10 +9,10 @@ import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
-from dhazard.engine.disaggregation import Disaggregator
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning
+from dhazard.integration.disaggregation import Disaggregator
 from dhazard.job.loading import JobLike, load_job
 from dhazard.kernels.maps import ABOVE
 from dhazard.results.narrowing import one_mean_map

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from dhazard.catalog.magnitudes import midpoints, tidy
-from dhazard.engine.disaggregation import overlaps
-from dhazard.engine.labels import site_coordinates
 from dhazard.findings import InputError, suggestion
+from dhazard.integration.disaggregation import overlaps
+from dhazard.job.coordinates import site_coordinates
 from dhazard.job.loading import JobLike, load_model
 from dhazard.job.sites import SiteGrid
 from dhazard.sources.smoothed.belts import GriddedBelt

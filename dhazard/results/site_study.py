@@ -8,9 +8,9 @@ import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import midpoints, tidy
-from dhazard.engine.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
 from dhazard.engine.lazy import hazard
 from dhazard.findings import HazardWarning, InputError
+from dhazard.integration.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job, JobLike, load_model
 from dhazard.kernels.maps import ABOVE, target_rates

@@ -7,8 +7,9 @@ from unittest.mock import patch
 import numpy as np
 
 import dhazard
-from dhazard.engine import running, zone_integrals
-from dhazard.engine.threads import one_blas_thread
+from dhazard.engine import running
+from dhazard.integration import zone_integrals
+from dhazard.integration.threads import one_blas_thread
 from dhazard.kernels.quadrature import quadrature_points
 from tests.benchmarks.measuring import measure
 

@@ -29,7 +29,7 @@ def test_a_task_has_one_blas_thread_and_leaves_the_limit_as_it_was(cluster):
     def threads():
         from threadpoolctl import threadpool_info, threadpool_limits
 
-        from dhazard.engine.threads import one_blas_thread
+        from dhazard.integration.threads import one_blas_thread
 
         count = lambda: max(pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"])  # noqa: E731
         with threadpool_limits(2):

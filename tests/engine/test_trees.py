@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import dhazard
 from dhazard.engine import lazy
-from dhazard.engine.planning import make_plan
+from dhazard.integration.planning import make_plan
 from tests.helpers import DATA, assert_matches_file, assert_same, belt, box, curves, grid, make_job, read_rows, zone
 
 CASE = DATA / "ellipse"

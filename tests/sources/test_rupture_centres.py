@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dhazard
-from dhazard.engine.disaggregation import Disaggregator
+from dhazard.integration.disaggregation import Disaggregator
 from tests import reference
 from tests.helpers import assert_accurate, curves
 from tests.sources.test_faults import BENT, SITES, fault, fault_job

@@ -10,10 +10,10 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import midpoints, tidy
-from dhazard.engine.fault_integrals import expected_exceedances
-from dhazard.engine.labels import unique_names
-from dhazard.engine.planning import mean_versions
-from dhazard.engine.scenarios import Places, places_of
+from dhazard.integration.fault_integrals import expected_exceedances
+from dhazard.integration.planning import mean_versions
+from dhazard.integration.scenarios import Places, places_of
+from dhazard.job.coordinates import unique_names
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.disaggregation import Scenarios, accumulate

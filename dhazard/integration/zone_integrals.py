@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.engine.responses import Response, response_table
+from dhazard.integration.responses import Response, response_table
 from dhazard.kernels.footprint import Footprint, bounding_circles
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.sphere import great_circle_distance, unit_vectors

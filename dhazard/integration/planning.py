@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.engine.fault_integrals import fault_integrals
-from dhazard.engine.terms import zone_integrals
+from dhazard.integration.fault_integrals import fault_integrals
+from dhazard.integration.terms import zone_integrals
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.job.logic_tree import AVERAGED, Branches, Option, belt_options

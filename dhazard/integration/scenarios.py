@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.engine.responses import EVERY_DIRECTION
+from dhazard.integration.responses import EVERY_DIRECTION
 from dhazard.kernels import resolution
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.footprint import Footprint

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.engine.responses import Response, Shaking, magnitude_table, prediction_table
+from dhazard.integration.responses import Response, Shaking, magnitude_table, prediction_table
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.exceedance import normal_tail

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.engine.planning import Part, Plan
-from dhazard.engine.threads import one_blas_thread
+from dhazard.integration.planning import Part, Plan
+from dhazard.integration.threads import one_blas_thread
 from dhazard.job.hazard import Levels
 from dhazard.job.sites import Block
 from dhazard.kernels.footprint import z_order

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.engine.responses import Response, Shaking
-from dhazard.engine.zone_integrals import ZoneIntegral
+from dhazard.integration.responses import Response, Shaking
+from dhazard.integration.zone_integrals import ZoneIntegral
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.footprint import Footprint
