@@ -5,8 +5,6 @@ from . import catalog as catalog
 from .engine.lazy import hazard as hazard
 from .engine.running import RunSummary as RunSummary
 from .engine.running import run as run
-from .engine.status import Status as Status
-from .engine.status import status as status
 from .findings import HazardWarning as HazardWarning
 from .findings import InputError as InputError
 from .findings import RunError as RunError
@@ -28,7 +26,6 @@ from .results.forecast_plot import plot_forecast as plot_forecast
 from .results.influence import sensitivity as sensitivity
 from .results.influence_plot import plot_sensitivity as plot_sensitivity
 from .results.map_plot import plot_maps as plot_maps
-from .results.opening import open_results as open_results
 from .results.rate_grid_plot import plot_rate_grid as plot_rate_grid
 from .results.rate_grids import rate_grid as rate_grid
 from .results.report import report as report
@@ -40,4 +37,7 @@ from .results.site_study import site_study as site_study
 from .sources.faults.forecasting import Forecast as Forecast
 from .sources.faults.forecasting import forecast as forecast
 from .sources.immunity_estimate import estimate_immunity as estimate_immunity
+from .store.opening import open_results as open_results
+from .store.status import Status as Status
+from .store.status import status as status
 from .version import __version__ as __version__

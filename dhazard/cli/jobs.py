@@ -23,8 +23,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if 
 
 def check(job: JobPath) -> None:
     """Report every error in a job's input, the columns that are used, and the size of the run."""
-    from dhazard.engine.layout import make_layout
     from dhazard.job.sites import count_sites
+    from dhazard.store.layout import make_layout
 
     loaded = dhazard.load_job(job)
     layout = make_layout(loaded)

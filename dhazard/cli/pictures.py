@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
+from dhazard.captions import above_the_levels, below_the_levels, chance_text, measure_text
 from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import (
     Classes,
@@ -26,7 +27,6 @@ from dhazard.cli.options import (
 )
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table, show_warning
 from dhazard.findings import InputError, check_output
-from dhazard.results.wording import above_the_levels, below_the_levels, chance_text, measure_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import dhazard
+from dhazard.captions import NO_HAZARD, SITE_TEXTS, chance_text, measure_text, motion_text, named, position_text
 from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import (
     JobPath,
@@ -23,7 +24,6 @@ from dhazard.cli.options import (
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table
 from dhazard.findings import InputError
-from dhazard.results.wording import NO_HAZARD, SITE_TEXTS, chance_text, measure_text, motion_text, named, position_text
 
 if TYPE_CHECKING:
     import xarray as xr

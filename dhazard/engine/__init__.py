@@ -1,1 +1,1 @@
-"""The engine: a job as integrals, blocks of sites as Dask tasks, and their results in a Zarr store."""
+"""The Dask graph of a job, a run, and where its tasks go: threads, or a cluster."""

@@ -10,10 +10,10 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 
 from dhazard.engine.graph import Graph, block_graph
-from dhazard.engine.layout import Layout, make_layout
 from dhazard.integration.blocks import branches_of, integrate_block, statistics_of
 from dhazard.integration.planning import make_plan
 from dhazard.job.loading import JobLike, load_job
+from dhazard.store.layout import Layout, make_layout
 
 
 def hazard(job: JobLike, *, block_sites: int | None = None) -> xr.DataTree:

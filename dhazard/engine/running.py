@@ -11,16 +11,22 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dhazard.engine.chunks import encode_chunks
 from dhazard.engine.clusters import ClusterLike
-from dhazard.engine.description import describe_model
 from dhazard.engine.graph import block_graph
-from dhazard.engine.layout import Layout, make_layout
-from dhazard.engine.ledger import NOTHING_DONE, Ledger, Position, receipt_key
-from dhazard.engine.locations import Folder, Location, locate
 from dhazard.engine.schedulers import Executor, executor
-from dhazard.engine.status import survey
-from dhazard.engine.store import (
+from dhazard.engine.summary import MapSummary, Tally, receipt_of
+from dhazard.findings import GO_ON, HazardWarning, InputError, RunError
+from dhazard.integration.blocks import branches_of, integrate_block, statistics_of
+from dhazard.integration.planning import Plan, make_plan
+from dhazard.job.loading import Job, JobLike, load_job
+from dhazard.job.sites import Block
+from dhazard.store.chunks import encode_chunks
+from dhazard.store.layout import Layout, make_layout
+from dhazard.store.locations import Folder, Location, locate
+from dhazard.store.model import describe_model
+from dhazard.store.progress import NOTHING_DONE, Ledger, Position, receipt_key
+from dhazard.store.status import survey
+from dhazard.store.writing import (
     check_destination,
     fingerprint,
     prepare_store,
@@ -28,12 +34,6 @@ from dhazard.engine.store import (
     store_attributes,
     update_attributes,
 )
-from dhazard.engine.tally import MapSummary, Tally, receipt_of
-from dhazard.findings import GO_ON, HazardWarning, InputError, RunError
-from dhazard.integration.blocks import branches_of, integrate_block, statistics_of
-from dhazard.integration.planning import Plan, make_plan
-from dhazard.job.loading import Job, JobLike, load_job
-from dhazard.job.sites import Block
 from dhazard.version import __version__
 
 if TYPE_CHECKING:

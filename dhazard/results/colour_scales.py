@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dhazard.arrays import Floats
+from dhazard.captions import NO_HAZARD, NO_VALUE
 from dhazard.kernels.maps import ABOVE, BELOW
 from dhazard.results.figures import COLOURS, legend_text, say
-from dhazard.results.wording import NO_HAZARD, NO_VALUE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ import os
 import numpy as np
 import xarray as xr
 
+from dhazard.captions import SITE_TEXTS
 from dhazard.findings import InputError, suggestion
-from dhazard.results.opening import Results, is_path, maps_at, measures_of, pick_measure, pick_statistic
 from dhazard.results.standard import probabilities
-from dhazard.results.wording import SITE_TEXTS
+from dhazard.store.opening import Results, is_path, maps_at, measures_of, pick_measure, pick_statistic
 
 _KEPT = ("lon", "lat", "poe")
 

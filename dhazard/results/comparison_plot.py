@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from dhazard.captions import chance_text, measure_text, site_text, statistic_text
 from dhazard.findings import InputError
 from dhazard.kernels.maps import ABOVE, BELOW
-from dhazard.results.arranging import with_dimensions, with_sites
 from dhazard.results.colour_scales import draw_maps, even_edges, hazard_edges
 from dhazard.results.curve_plot import draw_curve, dress_curve_axes
 from dhazard.results.figures import COLOURS, drawing
 from dhazard.results.map_frame import MapFrame, thinned
-from dhazard.results.opening import nearest_site
 from dhazard.results.overlays import Overlays
-from dhazard.results.wording import chance_text, measure_text, site_text, statistic_text
+from dhazard.store.arranging import with_dimensions, with_sites
+from dhazard.store.opening import nearest_site
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,6 +9,7 @@ import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
+from dhazard.captions import above_the_levels
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning
@@ -16,7 +17,6 @@ from dhazard.integration.disaggregation import Disaggregator
 from dhazard.job.loading import JobLike, load_job
 from dhazard.kernels.maps import ABOVE
 from dhazard.results.narrowing import one_mean_map
-from dhazard.results.wording import above_the_levels
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
+from dhazard.captions import above_the_levels, below_the_levels, chance_text, measure_text
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning, InputError
 from dhazard.job.loading import JobLike, load_job, load_model
 from dhazard.kernels.maps import ABOVE, BELOW, FINE
 from dhazard.results.narrowing import at_site, one_mean_map
-from dhazard.results.wording import above_the_levels, below_the_levels, chance_text, measure_text
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -10,9 +10,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from dhazard.arrays import Floats
-from dhazard.results.arranging import with_sites
+from dhazard.captions import latitude_text, longitude_text, site_names
 from dhazard.results.figures import new_figure
-from dhazard.results.wording import latitude_text, longitude_text, site_names
+from dhazard.store.arranging import with_sites
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

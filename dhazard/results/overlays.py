@@ -9,13 +9,13 @@ import shapely
 
 from dhazard.arrays import Floats
 from dhazard.catalog import Catalog, read_catalog
-from dhazard.engine.description import read_model
-from dhazard.engine.locations import locate
 from dhazard.job.sites import SITES
 from dhazard.readers.documents import Inputs
 from dhazard.readers.points import read_points
 from dhazard.readers.shapes import read_shapes
 from dhazard.results.map_frame import MapFrame
+from dhazard.store.locations import locate
+from dhazard.store.model import read_model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,8 @@ import xarray as xr
 
 from dhazard.findings import InputError
 from dhazard.readers.settings import listed
-from dhazard.results.opening import Results, maps_at, measures_of, pick_measure, pick_statistic
 from dhazard.results.standard import Poes, probabilities, site_adjustment
+from dhazard.store.opening import Results, maps_at, measures_of, pick_measure, pick_statistic
 
 
 def select_maps(

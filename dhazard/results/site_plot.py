@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from dhazard.captions import NO_HAZARD, chance_text, measure_text, named, site_text
 from dhazard.findings import InputError
-from dhazard.results.arranging import with_dimensions
 from dhazard.results.curve_plot import draw_curve, draw_spectra, dress_curve_axes, spectral_periods
 from dhazard.results.figures import COLOURS, drawing, new_figure, say
-from dhazard.results.wording import NO_HAZARD, chance_text, measure_text, named, site_text
+from dhazard.store.arranging import with_dimensions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

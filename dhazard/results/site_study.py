@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.arrays import Floats
+from dhazard.captions import chance_text
 from dhazard.catalog.magnitudes import midpoints, tidy
 from dhazard.engine.lazy import hazard
 from dhazard.findings import HazardWarning, InputError
@@ -16,7 +17,6 @@ from dhazard.job.loading import Job, JobLike, load_model
 from dhazard.kernels.maps import ABOVE, target_rates
 from dhazard.results.narrowing import at_site, narrowed
 from dhazard.results.standard import LEVELS, Poes
-from dhazard.results.wording import chance_text
 
 EPSILON_NAMES = [
     f"< {EPSILON_EDGES[0]:g}",

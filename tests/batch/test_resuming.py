@@ -11,7 +11,7 @@ import pytest
 from distributed import Client
 
 import dhazard
-from dhazard.engine.locations import Folder
+from dhazard.store.locations import Folder
 from tests.helpers import assert_same, belt, curves, grid, make_job
 
 

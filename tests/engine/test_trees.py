@@ -215,7 +215,7 @@ def test_sampled_quantiles_are_numpys_and_their_error_is_their_scatter_over_seed
 
 
 def test_branches_are_chunked_and_share_one_integration(monkeypatch, tmp_path):
-    monkeypatch.setattr("dhazard.engine.layout._BLOCK_VALUES", 10 * 49 * 15)
+    monkeypatch.setattr("dhazard.store.layout._BLOCK_VALUES", 10 * 49 * 15)
     job = ellipse(THREE_SETS) | {"sites": grid(112, 118, 37, 40, 0.5) | {"mask": zone("mask", box(112, 37, 117, 40))}}
     calls, integrate = [], lazy.integrate_block
     monkeypatch.setattr(lazy, "integrate_block", lambda *arguments: calls.append(1) or integrate(*arguments))

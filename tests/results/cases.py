@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 import dhazard
-from dhazard.engine.ledger import LEDGER
+from dhazard.store.progress import LEDGER
 from tests.attenuation.test_relations import rows_in_lg
 from tests.helpers import belt, box, grid, make_job, zone
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from dhazard.findings import InputError, check_output
-from dhazard.results.opening import Results
 from dhazard.results.selection import select_maps
 from dhazard.results.standard import Poes
+from dhazard.store.opening import Results
 
 _WRITERS = {
     ".csv": ("tables", "write_csv_table"),

@@ -7,10 +7,10 @@ from typing import Any
 import dask
 import numpy as np
 
+from dhazard.captions import SITE_TEXTS
 from dhazard.findings import InputError
 from dhazard.results.exports.layers import Picked, first_of, layers_of, notes_on, strips
 from dhazard.results.text import write_csv
-from dhazard.results.wording import SITE_TEXTS
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 

@@ -15,17 +15,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from dhazard.engine.description import read_model
-from dhazard.engine.locations import locate
-from dhazard.engine.status import readable_attributes, status
+from dhazard.captions import chance_text, measure_text, site_names, statistic_text
 from dhazard.findings import check_output
 from dhazard.kernels.maps import ABOVE, target_rates
 from dhazard.results.colour_scales import hazard_edges
 from dhazard.results.exports import written_whole
 from dhazard.results.exports.layers import first_of
-from dhazard.results.opening import Results, is_path
 from dhazard.results.selection import select_maps
-from dhazard.results.wording import chance_text, measure_text, site_names, statistic_text
+from dhazard.store.locations import locate
+from dhazard.store.model import read_model
+from dhazard.store.opening import Results, is_path
+from dhazard.store.status import readable_attributes, status
 
 _MOST_VALUES = 6_000_000
 """Of curves and maps; about 10 MB in the page. More sites than that allows are thinned."""

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from dhazard.engine.chunks import COMPRESSION, NO_FLAG
-from dhazard.engine.description import MODEL
-from dhazard.engine.layout import Group, Layout
-from dhazard.engine.ledger import LEDGER
-from dhazard.engine.locations import Location
 from dhazard.findings import InputError
+from dhazard.store.chunks import COMPRESSION, NO_FLAG
+from dhazard.store.layout import Group, Layout
+from dhazard.store.locations import Location
+from dhazard.store.model import MODEL
+from dhazard.store.progress import LEDGER
 
 ROOT = "zarr.json"
 _IDENTITY = ("format_version", "job", "input_hashes", "block_shape")

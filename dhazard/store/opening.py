@@ -10,14 +10,14 @@ import xarray as xr
 
 from dhazard.attenuation.coefficients import built_in_tables, load_relation
 from dhazard.attenuation.relations import common_ground
-from dhazard.engine.description import read_model
-from dhazard.engine.locations import locate
-from dhazard.engine.status import status
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.readers.documents import Inputs
-from dhazard.results.arranging import arranged
+from dhazard.store.arranging import arranged
+from dhazard.store.locations import locate
+from dhazard.store.model import read_model
+from dhazard.store.status import status
 
 Results = str | os.PathLike[str] | xr.DataTree | xr.Dataset
 """A store, or what `hazard` or `open_results` returned: whole or sliced, or one measure of it."""

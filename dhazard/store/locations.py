@@ -43,7 +43,7 @@ class Location(Protocol):
 def locate(store: str | os.PathLike[str]) -> Location:
     name = os.fspath(store)
     if "://" in name and not name.startswith("file://"):
-        from dhazard.engine.buckets import Bucket
+        from dhazard.store.buckets import Bucket
 
         return Bucket.at(name)
     name = name.removeprefix("file://")

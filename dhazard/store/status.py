@@ -4,11 +4,11 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from dhazard.engine.layout import FORMAT_VERSION
-from dhazard.engine.ledger import NOTHING_DONE, Ledger, read_ledger
-from dhazard.engine.locations import Location, locate
-from dhazard.engine.store import read_root, store_attributes
 from dhazard.findings import InputError
+from dhazard.store.layout import FORMAT_VERSION
+from dhazard.store.locations import Location, locate
+from dhazard.store.progress import NOTHING_DONE, Ledger, read_ledger
+from dhazard.store.writing import read_root, store_attributes
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
-from dhazard.engine.chunks import site_axis
-from dhazard.engine.locations import PARTIAL
+from dhazard.store.chunks import site_axis
+from dhazard.store.locations import PARTIAL
 
 LEDGER = "progress"
 Position = tuple[int, ...]

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
+from dhazard.captions import SITE_TEXTS
 from dhazard.findings import InputError
-from dhazard.results.wording import SITE_TEXTS
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 

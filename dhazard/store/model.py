@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from dhazard.engine.locations import Location
 from dhazard.job.loading import Job
 from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.sphere import positions_of
 from dhazard.sources.seismicity import Seismicity
 from dhazard.sources.zones.belts import ZonedBelt
+from dhazard.store.locations import Location
 
 MODEL = "model.json"
 
