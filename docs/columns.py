@@ -9,11 +9,11 @@ from dhazard.job.sites import SITES
 from dhazard.readers.columns import Vocabulary
 from dhazard.readers.shapes import LABELS
 from dhazard.readers.vertex_tables import VERTEX_COLUMNS
-from dhazard.results.standard import CLASSES, SITE_FACTORS
 from dhazard.sources.faults.columns import FAULTS
 from dhazard.sources.faults.palaeo import PALAEO
 from dhazard.sources.immunity_curves import IMMUNITY
 from dhazard.sources.zones.columns import BELTS, ZONES
+from dhazard.studies.gb18306 import CLASSES, SITE_FACTORS
 
 INTRODUCTION = """# Column names
 

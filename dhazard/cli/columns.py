@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from dhazard.escaping import harmless
 from dhazard.findings import ColumnUse, InputError
-from dhazard.results.text import harmless
 
 if TYPE_CHECKING:
     from dhazard.readers.column_map import ColumnMap

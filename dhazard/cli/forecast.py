@@ -9,7 +9,7 @@ import dhazard
 from dhazard.cli.options import Json, Overwrite, Plot
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import show_json, show_table
-from dhazard.results.text import harmless
+from dhazard.escaping import harmless
 
 _FIGURES = ("model", "probability", "second_event", "magnitude", "moment_rate", "mean_interval", "elapsed", "years")
 

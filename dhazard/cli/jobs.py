@@ -12,7 +12,7 @@ from dhazard.cli.columns import show_columns
 from dhazard.cli.options import JobPath, Overwrite, Plot, TableOut
 from dhazard.cli.pictures import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, counted, put_table, show_notes, show_table, size_text
-from dhazard.results.text import harmless
+from dhazard.escaping import harmless
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if it is not there.")]) -> None:

@@ -11,8 +11,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, TextIO
 
+from dhazard.escaping import harmless, write_csv
 from dhazard.findings import check_output
-from dhazard.results.text import harmless, write_csv
 
 _MOST_FAULTS = 200
 _LOG_SECONDS = 10

@@ -50,7 +50,7 @@ def site(
     column: Columns = None,
 ) -> None:
     """Study one site: its motions and spectrum, each source's contribution, and the disaggregation."""
-    from dhazard.results.standard import site_adjustment
+    from dhazard.studies.gb18306 import site_adjustment
 
     check_picture_path(plot, overwrite)
     with chosen_columns(column) as columns:

@@ -142,7 +142,7 @@ def test_a_belt_with_no_rate_is_drawn():
 def test_names_stand_beside_ids(on_job, monkeypatch):
     plain, hazard = ZonedBelt.seismicity, dhazard.hazard
     monkeypatch.setattr(ZonedBelt, "seismicity", lambda *own: replace(plain(*own), names={"1": "=东川"}))
-    monkeypatch.setattr("dhazard.results.controls.hazard", lambda job: with_ids(hazard(job)))
+    monkeypatch.setattr("dhazard.studies.disaggregation.hazard", lambda job: with_ids(hazard(job)))
     job = make_job([zone("1"), zone("2", box(112, 34.5, 113, 35.2))], sites=JOBS["list"]["sites"])
     rows = list(csv.reader(on_job("disaggregate", job).splitlines()))
     assert rows[0][6:] == ["mean_distance", "source_name", "name", "id"]

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
 
 @pytest.fixture(autouse=True)
 def small_strips(monkeypatch):
-    monkeypatch.setattr("dhazard.results.exports.layers._STRIP_VALUES", 600)
+    monkeypatch.setattr("dhazard.exports.layers._STRIP_VALUES", 600)
 
 
 def stored(store, measure="PGA", name="hazard_map"):

@@ -10,7 +10,7 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.findings import InputError
 from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.sources.faults.forecasting import MEMORYLESS, Forecast
+from dhazard.sources.faults.forecast import MEMORYLESS, Forecast
 from dhazard.sources.faults.moment import Crust, Magnitudes
 from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
 

@@ -18,7 +18,7 @@ from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, listed
 from dhazard.sources.faults.belts import DISTRIBUTIONS, Fault, ForecastRupture, SteadyFault
 from dhazard.sources.faults.database import FaultDatabase, read_database
-from dhazard.sources.faults.forecasting import Forecast, forecast_ruptures, is_overdue, load_forecast, warn_of_limits
+from dhazard.sources.faults.forecast import Forecast, forecast_ruptures, is_overdue, load_forecast, warn_of_limits
 from dhazard.sources.faults.moment import Crust
 from dhazard.sources.faults.slip import STYLES, VERTICAL, style_of
 from dhazard.sources.seismicity import UNCHANGED, Belt, MagnitudeScale, SourceSettings, Variation

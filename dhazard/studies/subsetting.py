@@ -9,7 +9,7 @@ from dhazard.findings import InputError, suggestion
 from dhazard.job.loading import Job
 from dhazard.job.sites import SiteList
 from dhazard.readers.settings import listed
-from dhazard.results.standard import Poes, probabilities
+from dhazard.studies.gb18306 import Poes, probabilities
 
 
 def narrowed(job: Job, measures: Sequence[str], poes: Poes) -> Job:

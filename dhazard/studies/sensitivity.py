@@ -13,7 +13,7 @@ from dhazard.engine.schedulers import compute
 from dhazard.findings import HazardWarning, InputError
 from dhazard.job.loading import JobLike, load_job, load_model
 from dhazard.kernels.maps import ABOVE, BELOW, FINE
-from dhazard.results.narrowing import at_site, one_mean_map
+from dhazard.studies.subsetting import at_site, one_mean_map
 
 if TYPE_CHECKING:
     from distributed import Client

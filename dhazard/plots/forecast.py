@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dhazard.results.figures import COLOURS, drawing, new_figure
-from dhazard.sources.faults.forecasting import Forecast
+from dhazard.plots.figures import COLOURS, drawing, new_figure
+from dhazard.sources.faults.forecast import Forecast
 from dhazard.sources.faults.renewal import chance_within
 
 if TYPE_CHECKING:

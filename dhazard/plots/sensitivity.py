@@ -8,9 +8,9 @@ import xarray as xr
 from dhazard.captions import NO_HAZARD, NO_VALUE, measure_text, motion_text, site_text
 from dhazard.findings import InputError
 from dhazard.kernels.maps import ABOVE
-from dhazard.results.colour_scales import draw_categories, draw_maps, even_edges
-from dhazard.results.figures import COLOURS, drawing, new_figure, say
-from dhazard.results.map_frame import MapFrame, thinned
+from dhazard.plots.colour_scales import draw_categories, draw_maps, even_edges
+from dhazard.plots.figures import COLOURS, drawing, new_figure, say
+from dhazard.plots.map_frame import MapFrame, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,8 @@ import xarray as xr
 
 from dhazard.findings import InputError
 from dhazard.readers.settings import listed
-from dhazard.results.standard import Poes, probabilities, site_adjustment
 from dhazard.store.opening import Results, maps_at, measures_of, pick_measure, pick_statistic
+from dhazard.studies.gb18306 import Poes, probabilities, site_adjustment
 
 
 def select_maps(

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import chance_text, measure_text, named
-from dhazard.results.colour_scales import draw_categories, draw_maps, hazard_edges
-from dhazard.results.figures import drawing
-from dhazard.results.map_frame import MapFrame, thinned
+from dhazard.plots.colour_scales import draw_categories, draw_maps, hazard_edges
+from dhazard.plots.figures import drawing
+from dhazard.plots.map_frame import MapFrame, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,7 +16,7 @@ from dhazard.findings import HazardWarning
 from dhazard.integration.disaggregation import Disaggregator
 from dhazard.job.loading import JobLike, load_job
 from dhazard.kernels.maps import ABOVE
-from dhazard.results.narrowing import one_mean_map
+from dhazard.studies.subsetting import one_mean_map
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -16,16 +16,16 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import chance_text, measure_text, site_names, statistic_text
+from dhazard.exports import written_whole
+from dhazard.exports.layers import first_of
 from dhazard.findings import check_output
 from dhazard.kernels.maps import ABOVE, target_rates
-from dhazard.results.colour_scales import hazard_edges
-from dhazard.results.exports import written_whole
-from dhazard.results.exports.layers import first_of
-from dhazard.results.selection import select_maps
+from dhazard.plots.colour_scales import hazard_edges
 from dhazard.store.locations import locate
 from dhazard.store.model import read_model
 from dhazard.store.opening import Results, is_path
 from dhazard.store.status import readable_attributes, status
+from dhazard.studies.maps import select_maps
 
 _MOST_VALUES = 6_000_000
 """Of curves and maps; about 10 MB in the page. More sites than that allows are thinned."""

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from dhazard.findings import InputError, check_output
-from dhazard.results.selection import select_maps
-from dhazard.results.standard import Poes
 from dhazard.store.opening import Results
+from dhazard.studies.gb18306 import Poes
+from dhazard.studies.maps import select_maps
 
 _WRITERS = {
     ".csv": ("tables", "write_csv_table"),

@@ -10,13 +10,13 @@ from dhazard.arrays import Floats
 from dhazard.captions import NO_HAZARD, chance_text, measure_text, statistic_text
 from dhazard.findings import InputError, suggestion
 from dhazard.kernels.maps import ABOVE, BELOW
-from dhazard.results.colour_scales import draw_maps, even_edges, hazard_edges
-from dhazard.results.figures import drawing, say
-from dhazard.results.map_frame import MapFrame, thinned
-from dhazard.results.overlays import Overlays, add_legend
-from dhazard.results.selection import select_maps
-from dhazard.results.standard import Poes, zonation_classes, zoned
+from dhazard.plots.colour_scales import draw_maps, even_edges, hazard_edges
+from dhazard.plots.figures import drawing, say
+from dhazard.plots.map_frame import MapFrame, thinned
+from dhazard.plots.overlays import Overlays, add_legend
 from dhazard.store.opening import Results, is_path, pick_statistic
+from dhazard.studies.gb18306 import Poes, zonation_classes, zoned
+from dhazard.studies.maps import select_maps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ import xarray as xr
 
 from dhazard.captions import SITE_TEXTS
 from dhazard.findings import InputError, suggestion
-from dhazard.results.standard import probabilities
 from dhazard.store.opening import Results, is_path, maps_at, measures_of, pick_measure, pick_statistic
+from dhazard.studies.gb18306 import probabilities
 
 _KEPT = ("lon", "lat", "poe")
 

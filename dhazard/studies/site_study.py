@@ -15,8 +15,8 @@ from dhazard.integration.disaggregation import EPSILON_EDGES, SECTORS, Disaggreg
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job, JobLike, load_model
 from dhazard.kernels.maps import ABOVE, target_rates
-from dhazard.results.narrowing import at_site, narrowed
-from dhazard.results.standard import LEVELS, Poes
+from dhazard.studies.gb18306 import LEVELS, Poes
+from dhazard.studies.subsetting import at_site, narrowed
 
 EPSILON_NAMES = [
     f"< {EPSILON_EDGES[0]:g}",

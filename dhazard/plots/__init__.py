@@ -1,0 +1,1 @@
+"""Every picture. Each has the file name of the study that it draws."""
