@@ -6,9 +6,9 @@ from dhazard.attenuation.columns import COEFFICIENTS, TWO_SEGMENTS
 from dhazard.attenuation.fitting import ISOSEISMALS
 from dhazard.catalog.columns import CATALOG
 from dhazard.job.sites import SITES
-from dhazard.readers.columns import Vocabulary
-from dhazard.readers.shapes import LABELS
-from dhazard.readers.vertex_tables import VERTEX_COLUMNS
+from dhazard.readers.columns.vocabulary import Vocabulary
+from dhazard.readers.shapes.reading import LABELS
+from dhazard.readers.shapes.vertex_tables import VERTEX_COLUMNS
 from dhazard.sources.faults.columns import FAULTS
 from dhazard.sources.faults.palaeo import PALAEO
 from dhazard.sources.immunity_curves import IMMUNITY

@@ -15,7 +15,7 @@ from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
 from dhazard.attenuation.workbook import read_two_segments
 from dhazard.findings import Findings, InputError, suggestion
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Inputs, file_options
 from dhazard.readers.settings import Number, Section, parse_section
 from dhazard.readers.tables import Table, read_table

@@ -1,6 +1,6 @@
 """The columns of a table of attenuation coefficients."""
 
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 
 COEFFICIENTS = Vocabulary(
     "Attenuation coefficients",

@@ -11,7 +11,7 @@ from dhazard.attenuation.coefficients import TERM_BOUNDS, coefficient_row, load_
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
 from dhazard.findings import InputError
-from dhazard.readers.columns import KILOMETRES, Column, Vocabulary, plain
+from dhazard.readers.columns.vocabulary import KILOMETRES, Column, Vocabulary, plain
 from dhazard.readers.documents import Inputs
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.tables import read_table

@@ -12,7 +12,7 @@ from dhazard.attenuation.columns import TWO_SEGMENTS
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.rows import rows_of_every_sheet

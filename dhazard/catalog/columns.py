@@ -1,7 +1,7 @@
 """The columns of an earthquake catalogue, and of the zones by which one is split into belts."""
 
-from dhazard.readers.columns import KILOMETRES, LATITUDE, LONGITUDE, Column, Vocabulary
-from dhazard.readers.shapes import LABELS
+from dhazard.readers.columns.vocabulary import KILOMETRES, LATITUDE, LONGITUDE, Column, Vocabulary
+from dhazard.readers.shapes.reading import LABELS
 
 MAGNITUDE_COLUMNS = ("magnitude", "Mw", "Ms", "mb", "ML", "Md")
 """A row takes the first of these that it fills."""

@@ -3,7 +3,7 @@
 import re
 
 from dhazard.catalog.columns import SCALE_PATTERN
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.numbers import is_blank
 from dhazard.readers.tables import Table
 

@@ -15,7 +15,7 @@ from dhazard.catalog.formats import catalog_table
 from dhazard.catalog.magnitudes import uneven_rounding_step
 from dhazard.catalog.scales import UNSTATED, scale_name
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.dates import read_times
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import is_blank, parse_estimate, parse_number

@@ -17,7 +17,7 @@ from dhazard.catalog.reading import warn_of_repeats
 from dhazard.catalog.weichert import B_RANGE, weichert
 from dhazard.findings import Findings, InputError, suggestion
 from dhazard.readers.documents import Inputs
-from dhazard.readers.shapes import read_shapes
+from dhazard.readers.shapes.reading import read_shapes
 
 METHODS = ("weichert", "aki-utsu")
 FEW_EVENTS = 30

@@ -177,7 +177,7 @@ def fit(
     from dhazard.catalog.columns import BELT_OUTLINES
     from dhazard.catalog.completeness import end_of
     from dhazard.readers.documents import Inputs
-    from dhazard.readers.shapes import read_shapes
+    from dhazard.readers.shapes.reading import read_shapes
 
     check_picture_path(plot, overwrite)
     check_table_path(out, overwrite)

@@ -13,7 +13,7 @@ from dhazard.findings import ColumnUse, InputError
 
 if TYPE_CHECKING:
     from dhazard.catalog import Catalog
-    from dhazard.readers.column_map import ColumnMap
+    from dhazard.readers.columns.mapping import ColumnMap
 
 NUMBER = r"\s*[-+]?\d+\.?\d*\s*"
 

@@ -11,7 +11,7 @@ from dhazard.escaping import harmless
 from dhazard.findings import ColumnUse, InputError
 
 if TYPE_CHECKING:
-    from dhazard.readers.column_map import ColumnMap
+    from dhazard.readers.columns.mapping import ColumnMap
 
 Columns = Annotated[
     list[str] | None,
@@ -24,7 +24,7 @@ Columns = Annotated[
 @contextmanager
 def chosen_columns(texts: list[str] | None) -> Iterator["ColumnMap"]:
     """For the files that are read inside the block. An entry that applies to none of them is then refused."""
-    from dhazard.readers.column_map import ColumnMap
+    from dhazard.readers.columns.mapping import ColumnMap
 
     given: dict[str, list[str | int]] = {}
     for name, equals, header in (text.partition("=") for text in texts or []):

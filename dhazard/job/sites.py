@@ -10,14 +10,14 @@ from pydantic import model_validator
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import LATITUDE, LONGITUDE, Column, Vocabulary
+from dhazard.readers.columns.vocabulary import LATITUDE, LONGITUDE, Column, Vocabulary
 from dhazard.readers.documents import Document, Inputs
 from dhazard.readers.grids import GridSettings
 from dhazard.readers.numbers import parse_number
-from dhazard.readers.points import PLACE_NAME, read_points
 from dhazard.readers.rows import NoHeader, headerless_rows
 from dhazard.readers.settings import Columns, Reference, Section
-from dhazard.readers.shapes import move_beside, read_shapes
+from dhazard.readers.shapes.points import PLACE_NAME, read_points
+from dhazard.readers.shapes.reading import move_beside, read_shapes
 from dhazard.readers.tables import table_of_rows
 
 Block = tuple[slice, ...]

@@ -12,8 +12,8 @@ from dhazard.catalog import Catalog, read_catalog
 from dhazard.job.sites import SITES
 from dhazard.plots.map_frame import MapFrame
 from dhazard.readers.documents import Inputs
-from dhazard.readers.points import read_points
-from dhazard.readers.shapes import read_shapes
+from dhazard.readers.shapes.points import read_points
+from dhazard.readers.shapes.reading import read_shapes
 from dhazard.store.locations import locate
 from dhazard.store.model import read_model
 

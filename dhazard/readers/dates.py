@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dhazard.arrays import Floats
 from dhazard.findings import InputError
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.tables import Table
 
 Parts = tuple[float, float, float, float]

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from dhazard.findings import Findings, InputError, suggestion
-from dhazard.readers.column_map import ColumnMap
+from dhazard.readers.columns.mapping import ColumnMap
 from dhazard.readers.limits import check_limit
 
 _MARKS = [

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from itertools import permutations
 
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 
 _FRACTION = re.compile(r"(\d+)\s*([¼-¾⅐-⅞])|(\d+)\s+(\d)\s*/\s*([1-9])")
 _ANGLE = re.compile(

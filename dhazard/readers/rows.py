@@ -9,7 +9,7 @@ from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from dhazard.findings import InputError
-from dhazard.readers.columns import Vocabulary
+from dhazard.readers.columns.vocabulary import Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.workbooks import Sheet, read_sheets

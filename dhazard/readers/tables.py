@@ -12,10 +12,10 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.findings import ColumnUse, Findings, InputError, suggestion
-from dhazard.readers.column_map import IGNORE
-from dhazard.readers.column_units import unit_warnings
-from dhazard.readers.column_use import ignored_column_warnings
-from dhazard.readers.columns import Match, Vocabulary, plain
+from dhazard.readers.columns.ignored import ignored_column_warnings
+from dhazard.readers.columns.mapping import IGNORE
+from dhazard.readers.columns.units import unit_warnings
+from dhazard.readers.columns.vocabulary import Match, Vocabulary, plain
 from dhazard.readers.documents import Document
 from dhazard.readers.limits import check_limit
 from dhazard.readers.numbers import is_blank, parse_angle, parse_number

@@ -14,7 +14,7 @@ from dhazard.catalog.reading import CatalogSettings, warn_of_repeats
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference
-from dhazard.readers.shapes import read_shapes
+from dhazard.readers.shapes.reading import read_shapes
 from dhazard.sources.immunity_curves import PAPER_TABLE, mean_factor, read_curves
 
 

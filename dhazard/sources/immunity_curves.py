@@ -9,7 +9,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.findings import Findings
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import read_table
 

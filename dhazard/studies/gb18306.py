@@ -13,8 +13,8 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.relations import UNKNOWN_GROUND
 from dhazard.findings import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import BELOW
-from dhazard.readers.column_map import find_header
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.mapping import find_header
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Inputs
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.settings import listed

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import dhazard
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import LIMITS
 from dhazard.readers.tables import read_table

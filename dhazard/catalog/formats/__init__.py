@@ -4,8 +4,8 @@ from dhazard.catalog.columns import CATALOG
 from dhazard.catalog.formats import eqt, isc_csv, isf, ndk, quakeml, zmap
 from dhazard.findings import Findings, InputError
 from dhazard.readers.documents import Document
-from dhazard.readers.features import read_layer
-from dhazard.readers.points import point_table
+from dhazard.readers.shapes.features import read_layer
+from dhazard.readers.shapes.points import point_table
 from dhazard.readers.tables import Table, read_table
 
 _FORMATS = (quakeml, isc_csv, isf, ndk, eqt, zmap)

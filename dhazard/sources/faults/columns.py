@@ -1,7 +1,7 @@
 """The properties of a fault, under our names and those of published databases."""
 
-from dhazard.readers.columns import KILOMETRES, Column, Vocabulary
-from dhazard.readers.shapes import LABELS
+from dhazard.readers.columns.vocabulary import KILOMETRES, Column, Vocabulary
+from dhazard.readers.shapes.reading import LABELS
 
 _MM_A_YEAR = {
     length + time: size / years

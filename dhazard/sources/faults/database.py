@@ -12,11 +12,11 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Booleans, Floats
 from dhazard.findings import Findings, InputError, suggestion
-from dhazard.readers.column_map import find_header
-from dhazard.readers.columns import plain, unit_key
+from dhazard.readers.columns.mapping import find_header
+from dhazard.readers.columns.vocabulary import plain, unit_key
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import is_blank, parse_direction, parse_estimate
-from dhazard.readers.shapes import read_shapes
+from dhazard.readers.shapes.reading import read_shapes
 from dhazard.readers.tables import Table
 from dhazard.sources.faults.belts import DISTRIBUTIONS
 from dhazard.sources.faults.columns import FAULTS

@@ -7,7 +7,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.findings import InputError
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.sources.faults.moment import Crust
 
 _YEARS = {"a": 1.0, "yr": 1.0, "abp": 1.0, "ka": 1000.0, "kabp": 1000.0, "kyr": 1000.0, "千年": 1000.0, "万年": 1e4}

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 
 STYLES = ("strike-slip", "reverse", "normal")
 VERTICAL = 85

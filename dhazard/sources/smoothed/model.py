@@ -24,7 +24,7 @@ from dhazard.kernels.epicentres import spread
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import check_limit
-from dhazard.readers.shapes import move_beside, read_shapes
+from dhazard.readers.shapes.reading import move_beside, read_shapes
 from dhazard.sources.seismicity import MagnitudeScale
 from dhazard.sources.smoothed import smoothers
 from dhazard.sources.smoothed.belts import GriddedBelt

@@ -9,7 +9,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import tidy
 from dhazard.findings import Findings
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 
 _LOWEST, HIGHEST = 0.0, 10.0
 """The edges of a class that is open at one end."""

@@ -1,8 +1,8 @@
 """The columns of a zoned source's tables: belts, zones, shares and factors."""
 
 from dhazard.catalog.columns import BELT, MMAX
-from dhazard.readers.columns import Column, Vocabulary
-from dhazard.readers.shapes import LABELS
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
+from dhazard.readers.shapes.reading import LABELS
 
 BELTS = Vocabulary(
     "Belts",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Booleans, Floats
-from dhazard.readers.columns import header_key, plain
+from dhazard.readers.columns.vocabulary import header_key, plain
 from dhazard.readers.numbers import is_blank, parse_direction, parse_number
 from dhazard.readers.tables import Table
 

@@ -13,7 +13,7 @@ from dhazard.catalog import decluster
 from dhazard.catalog.declustering import Declustering
 from dhazard.catalog.reading import CatalogSettings
 from dhazard.findings import InputError, suggestion
-from dhazard.readers.column_map import find_header
+from dhazard.readers.columns.mapping import find_header
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section
 from dhazard.sources.zones.classes import close_gaps, parse_class

@@ -17,9 +17,9 @@ from dhazard.attenuation.relations import Relation
 from dhazard.catalog import Recurrence
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
 from dhazard.findings import InputError, suggestion
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Inputs
-from dhazard.readers.shapes import read_shapes
+from dhazard.readers.shapes.reading import read_shapes
 from dhazard.readers.tables import Table, read_table
 from dhazard.sources.zones.columns import BELTS, ZONES
 from dhazard.sources.zones.directions import Directions, read_directions

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from dhazard.arrays import Floats
 from dhazard.kernels.footprint import Footprint, build_footprint
 from dhazard.kernels.sphere import spherical_areas
-from dhazard.readers.shapes import move_beside
+from dhazard.readers.shapes.reading import move_beside
 
 PRECISION = 1e-9
 """Degrees (0.1 mm). Corners are rounded to this, so that a zone is cut up alike at any longitude."""

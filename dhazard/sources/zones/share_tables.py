@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dhazard.findings import Findings, suggestion
-from dhazard.readers.columns import plain
+from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.rows import read_rows

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dhazard.findings import InputError, suggestion
-from dhazard.readers.columns import Column, Match, Vocabulary, header_key, plain, split_header
+from dhazard.readers.columns.vocabulary import Column, Match, Vocabulary, header_key, plain, split_header
 
 IGNORE = "ignore"
 """In place of a column's name: these are not used, and draw no warning."""

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Document
-from dhazard.readers.features import Layer, property_columns, read_layer
 from dhazard.readers.projections import to_degrees
+from dhazard.readers.shapes.features import Layer, property_columns, read_layer
 from dhazard.readers.tables import Table, read_table, table_of
 
 PLACE_NAME = Column(

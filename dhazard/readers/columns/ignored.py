@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
-from dhazard.readers.column_map import ColumnMap
-from dhazard.readers.columns import Column, Vocabulary, header_key, plain
+from dhazard.readers.columns.mapping import ColumnMap
+from dhazard.readers.columns.vocabulary import Column, Vocabulary, header_key, plain
 from dhazard.readers.numbers import is_blank, parse_estimate
 
 _HARMLESS = re.compile(

@@ -14,8 +14,8 @@ import shapely
 from dhazard.findings import InputError
 from dhazard.readers.archives import ZIP_MARK, members
 from dhazard.readers.documents import COMPANIONS, Document, guess_encoding
-from dhazard.readers.gmt import gmt_features, is_gmt
 from dhazard.readers.limits import check_limit
+from dhazard.readers.shapes.gmt import gmt_features, is_gmt
 
 Feature = dict[str, Any]
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"

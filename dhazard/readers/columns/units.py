@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from dhazard.readers.column_map import ColumnMap
-from dhazard.readers.columns import Column, Match, Vocabulary, header_key, unit_key
+from dhazard.readers.columns.mapping import ColumnMap
+from dhazard.readers.columns.vocabulary import Column, Match, Vocabulary, header_key, unit_key
 from dhazard.readers.numbers import is_blank, parse_estimate
 
 _NOT_QUANTITIES = ("id", "zone", "name", "number", "belt", "rupture", "place", "time", "date", "hole", "class")

@@ -10,13 +10,13 @@ from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
 from dhazard.findings import Findings, InputError
-from dhazard.readers.columns import Column, Vocabulary
+from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Document
-from dhazard.readers.features import property_columns, read_layer
 from dhazard.readers.limits import check_limit
 from dhazard.readers.projections import to_degrees
+from dhazard.readers.shapes.features import property_columns, read_layer
+from dhazard.readers.shapes.vertex_tables import read_vertex_table
 from dhazard.readers.tables import Table, table_of
-from dhazard.readers.vertex_tables import read_vertex_table
 
 LABELS = (
     Column("id", "The id by which other tables and the results refer to it", "编号 潜源编号 zone_id"),

@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 
 from dhazard.findings import Findings
-from dhazard.readers.columns import LATITUDE, LONGITUDE, Column, Vocabulary
+from dhazard.readers.columns.vocabulary import LATITUDE, LONGITUDE, Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import Table, read_table
 
