@@ -8,7 +8,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.catalog.events import Catalog
 from dhazard.findings import InputError, suggestion
-from dhazard.kernels.clusters import find_clusters
+from dhazard.kernels.declustering import find_clusters
 
 
 def gardner_knopoff_window(magnitude: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from dhazard.integration.planning import Part, Plan
 from dhazard.integration.threads import one_blas_thread
 from dhazard.job.hazard import Levels
 from dhazard.job.sites import Block
-from dhazard.kernels.footprint import z_order
+from dhazard.kernels.areas.footprint import z_order
 from dhazard.kernels.maps import map_values
 from dhazard.kernels.quantiles import weighted_quantiles
 

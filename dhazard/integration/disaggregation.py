@@ -18,8 +18,8 @@ from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.disaggregation import Scenarios, accumulate
 from dhazard.kernels.exceedance import NO_TRUNCATION
-from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.polar import PolarGrid
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.sources.seismicity import Seismicity
 

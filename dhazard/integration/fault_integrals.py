@@ -11,11 +11,11 @@ from dhazard.integration.responses import Response, Shaking, magnitude_table, pr
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.exceedance import normal_tail
-from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.rupture_distance import ring_weights
-from dhazard.kernels.rupture_path import rupture_paths
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
+from dhazard.kernels.ruptures.rupture_distance import ring_weights
+from dhazard.kernels.ruptures.rupture_path import rupture_paths
+from dhazard.kernels.ruptures.trace import add_chances
 from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc, unit_vectors
-from dhazard.kernels.trace import add_chances
 from dhazard.kernels.vectors import LANES, aligned
 from dhazard.sources.seismicity import Seismicity
 

@@ -14,8 +14,8 @@ from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.job.logic_tree import AVERAGED, Branches, Option, belt_options
 from dhazard.job.sites import Sites
-from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.maps import target_rates
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import EARTH_RADIUS, unit_vectors
 from dhazard.sources.seismicity import Belt, Seismicity
 

@@ -11,7 +11,7 @@ from dhazard.attenuation.relations import Relation
 from dhazard.job.hazard import Levels
 from dhazard.kernels.exceedance import add_weighted, exceedance_table
 from dhazard.kernels.polar import PolarGrid, cancel_interpolation_bias
-from dhazard.kernels.trace import table_sines
+from dhazard.kernels.ruptures.trace import table_sines
 
 _CACHE_BYTES = 160 * 2**20
 """For each of the caches below."""

@@ -8,12 +8,12 @@ import numpy as np
 from dhazard.arrays import Floats, Integers
 from dhazard.integration.responses import EVERY_DIRECTION
 from dhazard.kernels import resolution
-from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.footprint import Footprint
+from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.areas.quadrature import quadrature_points
 from dhazard.kernels.polar import PolarGrid
-from dhazard.kernels.quadrature import quadrature_points
-from dhazard.kernels.rupture_distance import ring_weights
-from dhazard.kernels.rupture_path import places_around, rupture_paths
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
+from dhazard.kernels.ruptures.rupture_distance import ring_weights
+from dhazard.kernels.ruptures.rupture_path import places_around, rupture_paths
 from dhazard.kernels.sphere import bearing, great_circle_distance, positions_of, unit_vectors
 from dhazard.sources.seismicity import Seismicity
 

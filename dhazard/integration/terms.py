@@ -11,10 +11,10 @@ from dhazard.integration.responses import Response, Shaking
 from dhazard.integration.zone_integrals import ZoneIntegral
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
-from dhazard.kernels.footprint import Footprint
+from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.areas.spread import Epicentres
+from dhazard.kernels.areas.triangles import Fineness
 from dhazard.kernels.polar import PolarGrid
-from dhazard.kernels.spread import Epicentres
-from dhazard.kernels.triangles import Fineness
 from dhazard.sources.seismicity import Seismicity
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.integration.responses import Response, response_table
-from dhazard.kernels.footprint import Footprint, bounding_circles
+from dhazard.kernels.areas.footprint import Footprint, bounding_circles
+from dhazard.kernels.areas.spread import Epicentres, Spreader
+from dhazard.kernels.areas.triangles import Fineness
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.sphere import great_circle_distance, unit_vectors
-from dhazard.kernels.spread import Epicentres, Spreader
-from dhazard.kernels.triangles import Fineness
 
 _TILE_BYTES = 2**20
 """Polar tables are filled for as many sites at a time as stay in a core's cache."""

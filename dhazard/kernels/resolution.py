@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
+from dhazard.kernels.areas.triangles import Fineness
 from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
-from dhazard.kernels.triangles import Fineness
 
 _ORDINARY_STEEPNESS = 4.0
 """Sigmas by which an ordinary relation's median falls while ln(distance + NEAR_FIELD) grows by 1."""

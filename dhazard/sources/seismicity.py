@@ -15,8 +15,8 @@ from dhazard.catalog.conversions import Conversions
 from dhazard.catalog.magnitudes import GutenbergRichter, midpoints, tidy
 from dhazard.catalog.scales import scale_name
 from dhazard.findings import InputError
-from dhazard.kernels.fault_surface import FaultSurface
-from dhazard.kernels.footprint import Footprint, bounding_circles
+from dhazard.kernels.areas.footprint import Footprint, bounding_circles
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import positions_of
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Columns, Number, Reference, Section, listed

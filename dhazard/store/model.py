@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from dhazard.job.loading import Job
-from dhazard.kernels.fault_surface import FaultSurface
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import positions_of
 from dhazard.sources.seismicity import Seismicity
 from dhazard.sources.zones.belts import ZonedBelt

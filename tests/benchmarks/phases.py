@@ -10,7 +10,7 @@ import dhazard
 from dhazard.engine import running
 from dhazard.integration import zone_integrals
 from dhazard.integration.threads import one_blas_thread
-from dhazard.kernels.quadrature import quadrature_points
+from dhazard.kernels.areas.quadrature import quadrature_points
 from tests.benchmarks.measuring import measure
 
 OPERATIONS_PER_POINT = 140

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dhazard
-from dhazard.kernels.fault_surface import joined, surface_below
+from dhazard.kernels.ruptures.fault_surface import joined, surface_below
 from dhazard.kernels.sphere import positions_of
 from tests import reference
 from tests.helpers import assert_accurate, curves

@@ -9,7 +9,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.findings import InputError
-from dhazard.kernels.fault_surface import FaultSurface
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.sources.faults.forecast import MEMORYLESS, Forecast
 from dhazard.sources.faults.moment import Crust, Magnitudes
 from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.relations import Relation
 from dhazard.findings import Findings, InputError, suggestion
-from dhazard.kernels.fault_surface import FaultSurface, joined, surface_below
+from dhazard.kernels.ruptures.fault_surface import FaultSurface, joined, surface_below
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, listed
 from dhazard.sources.faults.belts import DISTRIBUTIONS, Fault, ForecastRupture, SteadyFault

@@ -9,7 +9,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
-from dhazard.kernels.footprint import Footprint, build_footprint
+from dhazard.kernels.areas.footprint import Footprint, build_footprint
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.kernels.sphere import spherical_areas
 from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation

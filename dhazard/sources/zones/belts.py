@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
-from dhazard.kernels.footprint import Footprint
+from dhazard.kernels.areas.footprint import Footprint
 from dhazard.sources.immunity import Immunity
 from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
 from dhazard.sources.zones.recent import GREAT, apply_recurrence

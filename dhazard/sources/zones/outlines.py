@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
-from dhazard.kernels.footprint import Footprint, build_footprint
+from dhazard.kernels.areas.footprint import Footprint, build_footprint
 from dhazard.kernels.sphere import spherical_areas
 from dhazard.readers.shapes.reading import move_beside
 

@@ -12,7 +12,7 @@ from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.exceedance import Tail, chance_above
 from dhazard.kernels.polar import NEAR_FIELD
-from dhazard.kernels.rupture_path import WEIGHT, RupturePath, chord_and_sine, find_places
+from dhazard.kernels.ruptures.rupture_path import WEIGHT, RupturePath, chord_and_sine, find_places
 from dhazard.kernels.trigonometry import single
 from dhazard.kernels.vectors import LANES, unsigned, use_widest_vectors
 

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.compiling import inlined
-from dhazard.kernels.descent import descend
-from dhazard.kernels.footprint import Footprint
-from dhazard.kernels.triangles import (
+from dhazard.kernels.areas.descent import descend
+from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.areas.triangles import (
     IMPORTANCE,
     MASS,
     TRIANGLE_ROWS,
@@ -26,6 +25,7 @@ from dhazard.kernels.triangles import (
     put,
     zone_of,
 )
+from dhazard.kernels.compiling import inlined
 from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, TWO, Single, cosine, single, squared_chord
 from dhazard.kernels.vectors import LANES, aligned, unsigned, use_widest_vectors, whole_vectors
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.chains import chain_order
+from dhazard.kernels.ruptures.trace_parts import chain_order
 from dhazard.kernels.sphere import EARTH_RADIUS, great_circle_distance, unit_vectors
 
 _LONGEST_PIECE = 10.0

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
+from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.areas.triangles import IMPORTANCE, MASS, ZONE, Fineness, corners_of, is_too_wide
 from dhazard.kernels.compiling import inlined
-from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.sphere import EARTH_RADIUS
-from dhazard.kernels.triangles import IMPORTANCE, MASS, ZONE, Fineness, corners_of, is_too_wide
 from dhazard.kernels.trigonometry import RADIUS, Single, cosine, single
 
 _STAND_IN_SIZE = 3.0

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
+from dhazard.kernels.areas.cover import FIRST_CAPACITY, Workspace, cover, make_workspace
+from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.areas.triangles import MASS, Fineness
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.cover import FIRST_CAPACITY, Workspace, cover, make_workspace
-from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.polar import NEAR_FIELD
 from dhazard.kernels.sphere import chord_of_arc
-from dhazard.kernels.triangles import MASS, Fineness
 from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, TWO, cosine, sine, single
 from dhazard.kernels.vectors import use_widest_vectors, whole_vectors
 

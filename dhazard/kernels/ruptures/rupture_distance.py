@@ -6,8 +6,8 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.fault_surface import FaultSurface
 from dhazard.kernels.polar import PolarGrid, ring_of
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import EARTH_RADIUS
 
 _MOST_POSITIONS = 400

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
+from dhazard.kernels.areas.cover import FIRST_CAPACITY, Workspace, cover, make_workspace
+from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.areas.quadrature import EAST, NORTH, POINTS, RING, WEIGHT, locate
+from dhazard.kernels.areas.triangles import Fineness
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.cover import FIRST_CAPACITY, Workspace, cover, make_workspace
-from dhazard.kernels.footprint import Footprint
 from dhazard.kernels.polar import PolarGrid
-from dhazard.kernels.quadrature import EAST, NORTH, POINTS, RING, WEIGHT, locate
 from dhazard.kernels.sphere import chord_of_arc
-from dhazard.kernels.triangles import Fineness
 from dhazard.kernels.trigonometry import ONE, Single, single
 from dhazard.kernels.vectors import LANES, add_four, aligned, unsigned, use_widest_vectors, whole_vectors
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.fault_surface import FaultSurface
+from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc
 from dhazard.kernels.trigonometry import single
 from dhazard.kernels.vectors import unsigned

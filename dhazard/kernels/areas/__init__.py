@@ -1,0 +1,1 @@
+"""Integration over polygons and cells: from triangles to weights by distance and angle."""

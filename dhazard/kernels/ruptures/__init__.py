@@ -1,0 +1,1 @@
+"""Fault surfaces, and the distances from sites to ruptures on them."""
