@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from dhazard.cli import attenuation, catalog, forecast, handing_in, jobs, pictures, running, sensitivity, site
+from dhazard.cli import attenuation, catalog, export, forecast, jobs, plot, report, run, sensitivity, site
 from dhazard.cli.printing import show_faults, show_warning
 from dhazard.findings import HazardWarning, InputError, RunError
 from dhazard.version import __version__
@@ -19,15 +19,15 @@ for command in (
     jobs.init,
     jobs.check,
     jobs.rates,
-    running.run,
-    running.status,
-    pictures.plot,
-    handing_in.export,
-    handing_in.report,
+    run.run,
+    run.status,
+    plot.plot,
+    export.export,
+    report.report,
     site.site,
     site.disaggregate,
-    pictures.compare,
-    pictures.grid,
+    plot.compare,
+    plot.grid,
     sensitivity.sensitivity,
     forecast.forecast,
 ):

@@ -10,7 +10,7 @@ import typer
 import dhazard
 from dhazard.cli.columns import Columns, chosen_columns, with_columns
 from dhazard.cli.options import Overwrite, Plot, TableOut
-from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_csv, show_notes, show_table
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, evaluate, plot, fit and convert relations.")

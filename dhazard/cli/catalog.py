@@ -25,7 +25,7 @@ from dhazard.cli.catalog_options import (
 )
 from dhazard.cli.columns import Columns, chosen_columns, columns_as_json, show_columns, with_columns
 from dhazard.cli.options import Json, Overwrite, Plot, TableOut
-from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_notes, show_table
 from dhazard.escaping import harmless
 from dhazard.findings import Findings, InputError, check_output

@@ -7,7 +7,7 @@ import typer
 
 import dhazard
 from dhazard.cli.options import Json, Overwrite, Plot
-from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import show_json, show_table
 from dhazard.escaping import harmless
 

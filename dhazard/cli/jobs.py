@@ -10,7 +10,7 @@ import typer
 import dhazard
 from dhazard.cli.columns import show_columns
 from dhazard.cli.options import JobPath, Overwrite, Plot, TableOut
-from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, counted, put_table, show_notes, show_table, size_text
 from dhazard.escaping import harmless
 

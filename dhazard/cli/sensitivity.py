@@ -8,7 +8,7 @@ import typer
 import dhazard
 from dhazard.captions import NO_HAZARD, SITE_TEXTS, motion_text, site_text
 from dhazard.cli.options import JobPath, Json, Overwrite, Plot, Poe, Scheduler, Workers
-from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import show_json, show_table
 from dhazard.escaping import harmless
 

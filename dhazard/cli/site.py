@@ -21,7 +21,7 @@ from dhazard.cli.options import (
     TableOut,
     Workers,
 )
-from dhazard.cli.pictures import check_picture_path, save_picture
+from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table
 from dhazard.findings import InputError
 

@@ -109,7 +109,7 @@ def test_positions_read_a_catalogue_with_no_header(tmp_path):
 def test_a_picture_takes_its_places_columns(command, example, tmp_path, monkeypatch):
     (towns := tmp_path / "towns.csv").write_text("who,a,b\nAsh,115.3,37.4\n")
     options, figures = [word for pair in ("name=who", "lon=a", "lat=b") for word in ("--column", pair)], []
-    monkeypatch.setattr("dhazard.cli.pictures.save_picture", lambda figure, path: figures.append(figure))
+    monkeypatch.setattr("dhazard.cli.plot.save_picture", lambda figure, path: figures.append(figure))
     command("plot", dhazard.run(example), "--measure", "PGA", "--places", towns, *options)
     assert "Ash" in [text.get_text() for text in figures[0].axes[0].texts]
 

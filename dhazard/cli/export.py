@@ -1,4 +1,4 @@
-"""The `export` and `report` commands."""
+"""The `export` command."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import typer
 
 import dhazard
 from dhazard.cli.columns import Columns, chosen_columns, with_columns
-from dhazard.cli.options import Classes, Measures, Overwrite, Poes, SiteClass, SiteFactors, StorePath, named_after
+from dhazard.cli.options import Classes, Measures, Overwrite, Poes, SiteClass, SiteFactors, StorePath
 
 
 def export(
@@ -32,12 +32,3 @@ def export(
             classes=with_columns(classes, columns), overwrite=overwrite,
         )  # fmt: skip
     print(f"Wrote {out}")
-
-
-def report(
-    store: StorePath,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: STORE, ending in .html.")] = None,
-    overwrite: Overwrite = False,
-) -> None:
-    """Write one web page, which works offline, with the maps, the curves and the model."""
-    print(f"The report is in {dhazard.report(store, out or named_after(store, '.html'), overwrite=overwrite)}")

@@ -1,0 +1,18 @@
+"""The `report` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import dhazard
+from dhazard.cli.options import Overwrite, StorePath, named_after
+
+
+def report(
+    store: StorePath,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: STORE, ending in .html.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write one web page, which works offline, with the maps, the curves and the model."""
+    print(f"The report is in {dhazard.report(store, out or named_after(store, '.html'), overwrite=overwrite)}")
