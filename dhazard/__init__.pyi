@@ -2,13 +2,13 @@
 
 from . import attenuation as attenuation
 from . import catalog as catalog
+from .diagnostics import HazardWarning as HazardWarning
+from .diagnostics import InputError as InputError
+from .diagnostics import RunError as RunError
 from .engine.lazy import hazard as hazard
 from .engine.running import RunSummary as RunSummary
 from .engine.running import run as run
 from .exports import export as export
-from .findings import HazardWarning as HazardWarning
-from .findings import InputError as InputError
-from .findings import RunError as RunError
 from .job.example import write_example as write_example
 from .job.loading import Job as Job
 from .job.loading import load_job as load_job

@@ -77,7 +77,7 @@ def curves(job, measure="PGA", stat="mean", **options):
     return dhazard.hazard(job, **options)[measure]["hazard_curve"].sel(stat=stat).to_numpy()
 
 
-def faults(job):
+def errors(job):
     with pytest.raises(dhazard.InputError) as error:
         dhazard.load_job(job)
     return str(error.value)

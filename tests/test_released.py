@@ -2,6 +2,7 @@
 
 import pytest
 
+import dhazard
 from tests.helpers import DATA
 from tests.surface import surface
 
@@ -14,3 +15,7 @@ def test_every_released_name_argument_flag_and_key_is_still_there(release):
     now = set(surface())
     missing = set(release.read_text(encoding="utf-8").splitlines()) - now
     assert {line for line in missing if all(line.replace(*each) not in now for each in SAME_MEANING.items())} == set()
+
+
+def test_an_input_error_still_has_faults():
+    assert dhazard.InputError("one", "two").faults == ("one", "two")

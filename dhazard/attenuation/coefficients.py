@@ -14,7 +14,7 @@ from dhazard.attenuation.columns import COEFFICIENTS
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
 from dhazard.attenuation.workbook import read_two_segments
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Inputs, file_options
 from dhazard.readers.settings import Number, Section, parse_section
@@ -45,7 +45,7 @@ def load_relation(reference: Any, inputs: Inputs, key: str) -> Relation:
     """The relation that a built-in name, a path or a table stands for. `key` is the place that names it."""
     source, options = file_options(reference, key, ["columns", *_Stated.model_fields])
     columns = {"columns": options.pop("columns")} if "columns" in options else {}
-    stated, built_in, findings = parse_section(_Stated, options, "", key), built_in_tables(), Findings()
+    stated, built_in, diagnostics = parse_section(_Stated, options, "", key), built_in_tables(), Diagnostics()
     name = Path(source).as_posix() if isinstance(source, str | Path) else key
     if is_built_in := isinstance(source, str) and source in built_in:
         document = Inputs().open(built_in[source], key)
@@ -54,15 +54,15 @@ def load_relation(reference: Any, inputs: Inputs, key: str) -> Relation:
     else:
         document = inputs.open({"file": source} | columns if columns else source, key)
     try:
-        relation = _relation_of(name, read_table(document, findings, COEFFICIENTS))
+        relation = _relation_of(name, read_table(document, diagnostics, COEFFICIENTS))
         if stated.up_to:
             raise InputError(f"{key}.up_to: this is for tables with A1 and A2. Use the table's own column up_to.")
     except InputError as error:
-        if not (equations := read_two_segments(document, stated.up_to or _SPLIT, findings := Findings())):
+        if not (equations := read_two_segments(document, stated.up_to or _SPLIT, diagnostics := Diagnostics())):
             raise error from None
         relation = Relation(name, tuple(sorted(equations, key=lambda each: each.up_to)), False, "Ms")
     if not is_built_in:
-        inputs.findings.adopt(findings)
+        inputs.diagnostics.adopt(diagnostics)
     scale = _scale(stated.magnitude_type) if stated.magnitude_type else relation.magnitude_type
     return replace(relation, magnitude_type=scale, ground=_ground(stated.ground) or relation.ground)
 
@@ -76,13 +76,13 @@ def _relation_of(name: str, table: Table) -> Relation:
         for cell in table.choices("ground", [each.lower() for each in get_args(Ground)], default="")
         if cell
     }
-    table.findings.raise_faults()
+    table.diagnostics.raise_errors()
     _check_axes(table, equations)
     if "rupture" in distances and (len(distances) > 1 or any(each.axis != "mean" for each in equations)):
-        table.findings.fault(table.name, "rupture distance must be given on every row, and with axis 'mean' only.")
+        table.diagnostics.error(table.name, "rupture distance must be given on every row, and with axis 'mean' only.")
     if len(scales) > 1 or len(grounds) > 1:
-        table.findings.fault(table.name, "magnitude_type or ground changes from row to row. Give one of each.")
-    table.findings.raise_faults()
+        table.diagnostics.error(table.name, "magnitude_type or ground changes from row to row. Give one of each.")
+    table.diagnostics.raise_errors()
     ordered = tuple(sorted(equations, key=lambda each: each.up_to))
     return Relation(name, ordered, "rupture" in distances, next(iter(scales), None), next(iter(grounds), None))
 
@@ -133,11 +133,11 @@ def _equations(table: Table) -> list[Equation]:
     columns = {
         "a": table.numbers("A", *TERM_BOUNDS["a"]),
         "b": table.numbers("B", *TERM_BOUNDS["b"]),
-        "c": table.numbers("C", *TERM_BOUNDS["c"], mend=falling),
-        "d": table.numbers("D", *TERM_BOUNDS["d"], mend="The logarithm needs a positive D at distance 0."),
+        "c": table.numbers("C", *TERM_BOUNDS["c"], fix=falling),
+        "d": table.numbers("D", *TERM_BOUNDS["d"], fix="The logarithm needs a positive D at distance 0."),
         "e": table.numbers("E", *TERM_BOUNDS["e"], default=0),
         "f": table.numbers("F", *TERM_BOUNDS["f"], default=0),
-        "g": table.numbers("G", *TERM_BOUNDS["g"], default=0, mend=falling),
+        "g": table.numbers("G", *TERM_BOUNDS["g"], default=0, fix=falling),
         "sigma": table.numbers("sigma", 0, 5),
         "sigma_slope": table.numbers("sigma_slope", -1, 1, default=0),
         "sigma_min": table.numbers("sigma_min", 0, 5, default=0),
@@ -151,7 +151,7 @@ def _equations(table: Table) -> list[Equation]:
         try:
             measure = Measure.parse(plain(text))
         except ValueError as error:
-            table.fault(row, str(error))
+            table.error(row, str(error))
             continue
         values = {name: float(column[row]) for name, column in columns.items()}
         ln_of_base = _LN_OF_BASE.get(logs[row], math.nan)
@@ -162,7 +162,7 @@ def _equations(table: Table) -> list[Equation]:
                 values[name] *= ln_of_base
             values["a"] += math.log(measure.unit_sizes[units[row]])
         else:
-            table.fault(row, f"the unit of {text} is '{units[row]}'. Use one of: {', '.join(measure.unit_sizes)}.")
+            table.error(row, f"the unit of {text} is '{units[row]}'. Use one of: {', '.join(measure.unit_sizes)}.")
         equations.append(Equation(measure, axes[row], **values))
     return equations
 
@@ -175,7 +175,7 @@ def _check_axes(table: Table, equations: list[Equation]) -> None:
     for (measure, _), rows in groups.items():
         axes = sorted(equations[row].axis for row in rows)
         if axes not in (["long", "short"], ["mean"]) or shapes.setdefault(measure, axes) != axes:
-            table.fault(
+            table.error(
                 rows[-1],
                 f"{measure.name} has the axes {', '.join(axes)}. "
                 "Give it one long and one short row for each up_to, or one mean row for each.",

@@ -10,7 +10,7 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.coefficients import TERM_BOUNDS, coefficient_row, load_relation
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation, Relation
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.columns.vocabulary import KILOMETRES, Column, Vocabulary, plain
 from dhazard.readers.documents import Inputs
 from dhazard.readers.numbers import parse_number
@@ -53,12 +53,12 @@ def fit_isoseismals(isoseismals: Any, near: tuple[float, float, float] | None = 
     from scipy.optimize import minimize_scalar
 
     inputs = Inputs()
-    table = read_table(inputs.open(isoseismals, "isoseismals"), inputs.findings, ISOSEISMALS)
+    table = read_table(inputs.open(isoseismals, "isoseismals"), inputs.diagnostics, ISOSEISMALS)
     magnitude, intensity = table.numbers("magnitude", 0, 10), table.numbers("intensity", 1, 12, parse=_parse_intensity)
     long, short = table.numbers("long_axis", 0, 3000), table.numbers("short_axis", 0, 3000)
     for row in np.flatnonzero(short > long).tolist():
-        table.fault(row, "short_axis is longer than long_axis. Swap them.")
-    inputs.findings.raise_faults()
+        table.error(row, "short_axis is longer than long_axis. Swap them.")
+    inputs.diagnostics.raise_errors()
     if table.size < 6 or np.unique(magnitude).size < 2 or np.unique(intensity).size < 2:
         raise InputError(f"{table.name}: a fit needs six isoseismals, of two magnitudes and two intensities. Add some.")
 
@@ -75,7 +75,9 @@ def fit_isoseismals(isoseismals: Any, near: tuple[float, float, float] | None = 
         else:
             d = float(minimize_scalar(lambda d: np.sum(solve(d)[1] ** 2), bounds=_NEAR_TERM, options={"xatol": 1e-6}).x)
             if not 1.01 * _NEAR_TERM[0] < d < 0.99 * _NEAR_TERM[1]:
-                inputs.findings.warn(table.name, f"the isoseismals do not fix D of the {axis} axis ({d:.3g}). Give it.")
+                inputs.diagnostics.warn(
+                    table.name, f"the isoseismals do not fix D of the {axis} axis ({d:.3g}). Give it."
+                )
         (a, b, c), misses = solve(d)
         if c >= 0:
             raise InputError(
@@ -84,7 +86,7 @@ def fit_isoseismals(isoseismals: Any, near: tuple[float, float, float] | None = 
         sigma = math.sqrt(misses @ misses / (table.size - (3 if near else 4)))
         rows.append(coefficient_row(Equation(INTENSITY, axis, math.inf, a, b, c, d, 0, 0, 0, sigma, 0, 0)))
         residuals[axis] = np.column_stack([magnitude, distance, misses])
-    inputs.findings.issue_warnings()
+    inputs.diagnostics.issue_warnings()
     return IsoseismalFit(rows[:2], rows[2:], residuals)
 
 
@@ -115,7 +117,7 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
         raise InputError("convert: both relations must use epicentral distance. Choose others.")
     if len({ours.magnitude_type, theirs.magnitude_type} - {None}) > 1 and hold == "magnitude":
         message = f"the relation takes {ours.magnitude_type}, and the reference {theirs.magnitude_type}"
-        inputs.findings.warn(
+        inputs.diagnostics.warn(
             "convert", f"{message}, but their magnitudes are taken as equal. Hold the distance instead."
         )
     equations = dict.fromkeys((each for each in ours.equations if each.measure == INTENSITY), np.zeros(1))
@@ -139,12 +141,12 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
         stated = {"magnitude_type": ours.magnitude_type or "", "ground": theirs.ground or ""}
         rows.append(coefficient_row(each) | stated | {"misfit": round(misfit, 4), "largest_misfit": round(largest, 4)})
         if misfit > each.scatter(6) / 5:
-            inputs.findings.warn(
+            inputs.diagnostics.warn(
                 "convert",
                 f"the fitted {each.measure.name} along the {each.axis} axis misses the converted motions by up to "
                 f"{100 * math.expm1(largest):.0f} %. Try the other hold, or another reference.",
             )
-    inputs.findings.issue_warnings()
+    inputs.diagnostics.issue_warnings()
     return rows
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dhazard.attenuation.columns import TWO_SEGMENTS
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Equation
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
@@ -23,12 +23,12 @@ _MEASURES = {"PGA": "pga|^ae$|峰值加速度", "PGV": "pgv|^ve$|峰值速度"}
 _NOT_A_REGION = re.compile("|".join([*_AXES.values(), *_MEASURES.values(), r"axis|^sheet\d*$"]), re.IGNORECASE)
 
 
-def read_two_segments(document: Document, split: float, findings: Findings) -> list[Equation] | None:
+def read_two_segments(document: Document, split: float, diagnostics: Diagnostics) -> list[Equation] | None:
     """The equations of the region that `document.part` names; None if no sheet has this layout."""
     by_region: dict[str, list[tuple[Table, int]]] = {}
     sheets: dict[str, str] = {}
     for rows in rows_of_every_sheet(document, TWO_SEGMENTS):
-        table = table_of_rows(document, rows, TWO_SEGMENTS, Findings())
+        table = table_of_rows(document, rows, TWO_SEGMENTS, Diagnostics())
         sheets[table.use.file] = rows.sheet or ""
         for row, label in enumerate(table.texts("region", required=False)):
             region = " ".join(
@@ -43,17 +43,17 @@ def read_two_segments(document: Document, split: float, findings: Findings) -> l
         chosen = table.of_rows([row for other, row in own if other is table])
         for row, equation in _equations(chosen, sheets[table.use.file], split):
             if equations.setdefault((equation.measure, equation.axis, equation.up_to), equation) is not equation:
-                chosen.fault(row, f"the {equation.axis} axis of {equation.measure.name} is given twice. Keep one row.")
-        findings.adopt(table.findings)
-        findings.faults |= table.findings.faults
-    findings.raise_faults()
+                chosen.error(row, f"the {equation.axis} axis of {equation.measure.name} is given twice. Keep one row.")
+        diagnostics.adopt(table.diagnostics)
+        diagnostics.errors |= table.diagnostics.errors
+    diagnostics.raise_errors()
     for measure in dict.fromkeys(measure for measure, _, _ in equations):
         if (axes := {axis for other, axis, _ in equations if other == measure}) not in ({"long", "short"}, {"mean"}):
             raise InputError(
                 f"{document.name}: {measure.name} has only the axes {', '.join(sorted(axes))}. Give it a long and "
                 "a short one."
             )
-    findings.note(
+    diagnostics.note(
         document.name,
         f"read as lg Y = A + B M − |C| lg(R + D exp(E M)), in gal or cm/s, with A1 and B1 up to M {split:g}.",
     )
@@ -68,11 +68,11 @@ def _equations(table: Table, sheet: str, split: float) -> Iterator[tuple[int, Eq
         own = {name: float(column[row]) for name, column in columns.items()}
         axis = _named(_AXES, axes[row], regions[row], sheet, table.name.rpartition("/")[2])
         if not (measure := _measure(periods[row], sheet)):
-            table.fault(row, f"'{periods[row]}' is no period. Give seconds, PGA or PGV.")
+            table.error(row, f"'{periods[row]}' is no period. Give seconds, PGA or PGV.")
         elif not axis:
-            table.fault(row, "it names no axis. End the sheet's name in 长轴 or 短轴, or add a column axis.")
+            table.error(row, "it names no axis. End the sheet's name in 长轴 or 短轴, or add a column axis.")
         elif abs(own["C"]) < 0.01:
-            table.fault(row, "C is 0, but shaking must fall with distance. Correct it.")
+            table.error(row, "C is 0, but shaking must fall with distance. Correct it.")
         else:
             ten, unit = math.log(10), math.log(measure.unit_sizes.get("gal", 1))
             for up_to, a, b in ((split, own["A1"], own["B1"]), (math.inf, own["A2"], own["B2"])):

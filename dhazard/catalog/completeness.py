@@ -10,7 +10,7 @@ import numpy as np
 from dhazard.arrays import Booleans, Floats
 from dhazard.catalog.events import Catalog
 from dhazard.catalog.magnitudes import FEWEST_TO_TELL, GutenbergRichter, rounding_step
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 
 Periods = Sequence[Sequence[float]]
 """Pairs of (year, magnitude): from the start of that year, that magnitude and up are complete."""
@@ -102,23 +102,23 @@ class Completeness:
         for start, end in zip(self.years, [self.end, *self.years], strict=False):
             yield end - start, events[(year >= start) & (year < end)]
 
-    def warn_of_gaps(self, catalog: Catalog, place: str, findings: Findings) -> None:
+    def warn_of_gaps(self, catalog: Catalog, place: str, diagnostics: Diagnostics) -> None:
         """A period that claims years or magnitudes which the catalogue does not cover would lower the rate."""
         if not catalog:
             return
         year = catalog.year
         if self.end > year.max() + max(5, (self.end - self.years[0]) / 4):
             message = f"the catalogue ends in {year.max():.0f}. If it was not kept until {self.end:g}, lower end."
-            findings.warn(place, message)
+            diagnostics.warn(place, message)
         for start, lowest in zip(self.years, self.magnitudes, strict=True):
             if count := (held := (year >= start) & (year < self.end) & (catalog.magnitude > lowest - SLACK)).sum():
                 claim, first, least = f"M {lowest:g} from {start:g}", year[held].min(), catalog.magnitude[held].min()
                 if (filled := (self.end - first) / (self.end - start)) < 0.9 and filled**count < _UNLIKELY:
-                    findings.warn(
+                    diagnostics.warn(
                         place, f"{claim} is taken as complete, but starts in {first:.0f}. Shorten the period."
                     )
                 if least > lowest + 0.26 and 10 ** (-0.5 * (least - lowest) * count) < _UNLIKELY:
-                    findings.warn(
+                    diagnostics.warn(
                         place, f"{claim} is taken as complete, but starts at M {least:g}. Raise the magnitude."
                     )
 

@@ -13,7 +13,7 @@ from dhazard.arrays import Floats
 from dhazard.catalog.events import Catalog
 from dhazard.catalog.magnitudes import rounding_steps, tidy
 from dhazard.catalog.scales import scale_name
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 
 
 class Segment(NamedTuple):
@@ -126,7 +126,7 @@ class Conversions:
 
 
 def convert_magnitudes(
-    catalog: Catalog, conversions: Conversions, target: str, place: str, findings: Findings
+    catalog: Catalog, conversions: Conversions, target: str, place: str, diagnostics: Diagnostics
 ) -> Catalog:
     """Each magnitude stands for all from itself up to the next that its file could list. Both ends are converted."""
     magnitude, types, rounding = catalog.magnitude.copy(), catalog.magnitude_type.copy(), catalog.rounding.copy()
@@ -142,15 +142,17 @@ def convert_magnitudes(
         width = tidy(chain(listed + step) - magnitude[rows])
         rounding[rows] = np.where(width > 0, width, np.nan)
         used.update(each.source for each in chain.steps)
-        findings.note(place, f"{rows.size:,} magnitudes converted by {chain}.")
+        diagnostics.note(place, f"{rows.size:,} magnitudes converted by {chain}.")
     for each in (each for each in conversions.own if each.source not in used):
-        findings.warn(place, f"0 magnitudes converted from {each.source}, as none is on that scale. Check its name.")
+        diagnostics.warn(place, f"0 magnitudes converted from {each.source}, as none is on that scale. Check its name.")
     if len(counts := Counter(types.tolist())) > 1:
         mix = ", ".join(f"{count:,} {name}" for name, count in counts.most_common())
-        findings.warn(place, f"magnitudes of mixed types are used as they are ({mix}). Give conversions to one scale.")
+        diagnostics.warn(
+            place, f"magnitudes of mixed types are used as they are ({mix}). Give conversions to one scale."
+        )
     elif conversions.named and not used and scale_name(target) not in counts:
         message = f"no magnitude is converted: {' and '.join(conversions.named)} cannot take {types[0]} to {target}."
-        findings.warn(
+        diagnostics.warn(
             place,
             f"{message} Add a conversion, or state the scale, as in --column Ms=magnitude "
             'or { file = "...", magnitude_type = "Ms" }.',

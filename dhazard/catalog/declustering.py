@@ -7,7 +7,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.catalog.events import Catalog
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.kernels.declustering import find_clusters
 
 

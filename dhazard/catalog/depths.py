@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dhazard.catalog.events import Catalog
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 MAX_DEPTH = 70.0
 """Km: the usual limit of shallow earthquakes."""

@@ -33,7 +33,7 @@ def event_types(table: Table) -> list[str]:
     words = {cell: plain(cell).lower().replace("_", " ") for cell in set(cells)}
     stated = {cell: word for cell, word in words.items() if not (is_blank(cell) or _UNSTATED.fullmatch(word))}
     if stated and not any(_OTHER.search(word) or _EARTHQUAKE.fullmatch(word) for word in stated.values()):
-        table.findings.warn(
+        table.diagnostics.warn(
             table.name,
             f"the column '{table.header('event_type')}' names no known type of event "
             f"({', '.join(sorted(stated)[:5])}), "

@@ -14,7 +14,7 @@ from dhazard.catalog.events import Catalog
 from dhazard.catalog.formats import catalog_table
 from dhazard.catalog.magnitudes import uneven_rounding_step
 from dhazard.catalog.scales import UNSTATED, scale_name
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.dates import read_times
 from dhazard.readers.documents import Document
@@ -39,8 +39,8 @@ class Listing:
     """Where an event stands in the file."""
 
 
-def list_events(document: Document, findings: Findings) -> Listing:
-    reasons = Findings(most_faults=np.inf)
+def list_events(document: Document, diagnostics: Diagnostics) -> Listing:
+    reasons = Diagnostics(most_errors=np.inf)
     table = catalog_table(document, reasons)
     kinds = np.array(event_types(table), object)
     time, (longitude, latitude), (magnitude, types) = read_times(table), table.positions(), _magnitudes(table)
@@ -54,11 +54,11 @@ def list_events(document: Document, findings: Findings) -> Listing:
         rounding[:] = uneven_rounding_step(magnitude[usable])
     places = np.array(table.texts("place", required=False), object)
     events = Catalog(time, longitude, latitude, magnitude, _depths(table), types, places, rounding=rounding)
-    findings.adopt(reasons)
+    diagnostics.adopt(reasons)
 
     first_reasons: dict[str, str] = {}
-    for fault in reasons.faults:
-        first_reasons.setdefault(fault[len(document.name) :].partition(": ")[0], fault)
+    for error in reasons.errors:
+        first_reasons.setdefault(error[len(document.name) :].partition(": ")[0], error)
     if not usable.any():
         raise InputError(f"{document.name}: no row gives an event.", *list(first_reasons.values())[:3])
     rows, describe = np.flatnonzero(usable), table.describe_row
@@ -88,13 +88,13 @@ def _magnitudes(table: Table) -> tuple[Floats, NDArray[np.object_]]:
     names = {text: scale_name(text) for text in set(types)}
     if "magnitude" in table and UNSTATED in names.values():
         for scale in (each for each in MAGNITUDE_COLUMNS if each != "magnitude" and any(table.columns.get(each, ()))):
-            table.findings.warn(
+            table.diagnostics.warn(
                 table.name,
                 f"'{table.header('magnitude')}' states no scale, but it is used before '{table.header(scale)}'. "
                 "To use only the other, ignore this column; or map the one that you want as the magnitude.",
             )
     chosen = replace(table, columns={"magnitude": cells}, origins={}, contradicted={})
-    values = chosen.numbers("magnitude", -3, 9.8, mend="Leave an unknown magnitude blank.")
+    values = chosen.numbers("magnitude", -3, 9.8, fix="Leave an unknown magnitude blank.")
     return values, np.array([names[text] for text in types], object)
 
 
@@ -110,10 +110,10 @@ def _depths(table: Table) -> Floats:
     depth = np.where(unknown, np.nan, depth * table.factors.get("depth", 1))
     header, known = f"the column '{table.header('depth')}'", depth[np.isfinite(depth) & (depth != 0)]
     if known.size and np.median(np.abs(known)) > _DEPTHS[1]:
-        table.findings.warn(table.name, f"{header} is taken to be in metres. To confirm that, call it 'depth (m)'.")
+        table.diagnostics.warn(table.name, f"{header} is taken to be in metres. To confirm that, call it 'depth (m)'.")
         depth, known = depth / 1000, known / 1000
     if known.size and np.median(known) < -3:
-        table.findings.warn(table.name, f"{header} is negative, so it is taken to be the height. Change its sign.")
+        table.diagnostics.warn(table.name, f"{header} is negative, so it is taken to be the height. Change its sign.")
         depth = -depth
     if (unread := np.flatnonzero(~unknown & ~((depth >= _DEPTHS[0]) & (depth <= _DEPTHS[1])))).size:
         message = f"'{cells[unread[0]]}' is no depth in km. Such depths count as unknown: {unread.size:,} in all."

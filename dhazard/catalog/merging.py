@@ -11,7 +11,7 @@ from dhazard.arrays import Floats, Integers
 from dhazard.catalog.events import Catalog
 from dhazard.catalog.listing import Listing
 from dhazard.catalog.scales import UNSTATED
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.readers.settings import Number, Section
 
@@ -31,7 +31,7 @@ class MergeLimits(Section):
     magnitude: Number = Field(default=1, ge=0, le=10)
 
 
-def merge_listings(listings: Sequence[Listing], limits: MergeLimits | None, findings: Findings) -> Listing:
+def merge_listings(listings: Sequence[Listing], limits: MergeLimits | None, diagnostics: Diagnostics) -> Listing:
     """All events, each as the first file gives it. A later file only adds a depth or a type that is unknown."""
     whole = replace(listings[0], describe=lambda index: f"{listings[0].name}, {listings[0].describe(index)}")
     for later in listings[1:]:
@@ -42,18 +42,18 @@ def merge_listings(listings: Sequence[Listing], limits: MergeLimits | None, find
                 f"{'later' if shift > 0 else 'earlier'}."
                 for shift in np.unique(hours[hours != 0]).tolist()
             )
-            findings.note(
+            diagnostics.note(
                 later.name,
                 f"{copies.size:,} of its {len(later.events):,} events are merged, as {whole.name} has them "
                 f"too.{clocks}",
             )
-            _warn_of_near_misses(whole, later, kept, copies, limits, findings)
+            _warn_of_near_misses(whole, later, kept, copies, limits, diagnostics)
         whole = _joined(whole, later, kept, copies)
     return whole
 
 
 def _warn_of_near_misses(
-    first: Listing, later: Listing, kept: Integers, copies: Integers, limits: MergeLimits, findings: Findings
+    first: Listing, later: Listing, kept: Integers, copies: Integers, limits: MergeLimits, diagnostics: Diagnostics
 ) -> None:
     """Large earthquakes that each file alone has, within a day of each other, may be one with a wrong time."""
     own, other = (
@@ -68,7 +68,7 @@ def _warn_of_near_misses(
             f"{later.describe(other[copy])} and {first.describe(own[at])} (M {one.magnitude[at]:g})"
             for at, copy in largest
         )
-        findings.warn(
+        diagnostics.warn(
             later.name,
             f"{np.unique(pairs[:, 1]).size:,} events of M {_LARGE} or more are not merged, but {first.name} has a "
             "like one "

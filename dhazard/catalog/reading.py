@@ -16,7 +16,7 @@ from dhazard.catalog.events import Catalog
 from dhazard.catalog.listing import Listing, list_events
 from dhazard.catalog.merging import MergeLimits, merge_listings
 from dhazard.catalog.scales import UNSTATED, scale_name
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.dates import time_texts
 from dhazard.readers.documents import Inputs, file_options, is_file_with_options
 from dhazard.readers.settings import Number, Section, parse_section
@@ -37,20 +37,20 @@ class CatalogSettings(Section):
             limits: MergeLimits | None = parse_section(MergeLimits, self.merge, "", f"{place}: merge")
         else:
             limits = MergeLimits() if self.merge else None
-        conversions, findings = Conversions.of(self.convert, f"{place}: convert"), inputs.findings
+        conversions, diagnostics = Conversions.of(self.convert, f"{place}: convert"), inputs.diagnostics
         is_list = isinstance(source, list | tuple) and source and all(map(_is_whole_catalog, source))
         keys = [f"{place} {at + 1}" for at in range(len(source))] if is_list and len(source) > 1 else [place]
         listings = [
             _listing(each, inputs, key) for each, key in zip(source if is_list else [source], keys, strict=True)
         ]
-        catalog = _earthquakes(merge_listings(listings, limits, findings), listings, findings)
+        catalog = _earthquakes(merge_listings(listings, limits, diagnostics), listings, diagnostics)
         name = ", ".join(listing.name for listing in listings)
-        return convert_magnitudes(catalog, conversions, self.magnitude_type, name, findings)
+        return convert_magnitudes(catalog, conversions, self.magnitude_type, name, diagnostics)
 
     def events_for_rates(self, source: Any, inputs: Inputs, place: str) -> Catalog:
         """Within the limits on depth. If these leave none, that is an error."""
         listed = self.read_events(source, inputs, place)
-        if not (catalog := within_depths(listed, self.min_depth, self.max_depth, place, inputs.findings.note)):
+        if not (catalog := within_depths(listed, self.min_depth, self.max_depth, place, inputs.diagnostics.note)):
             raise InputError(
                 f"{place}: all {len(listed):,} events are left out by their depth, the deepest at "
                 f"{np.nan_to_num(listed.depth).max():g} km. To count them, change min_depth or max_depth."
@@ -88,15 +88,15 @@ def read_catalog(
     )
     with Inputs().mapping(columns, "columns") as inputs:
         catalog = settings.events_for_rates(source, inputs, "the catalogue")
-    inputs.findings.issue_warnings()
+    inputs.diagnostics.issue_warnings()
     return catalog
 
 
-def warn_of_repeats(events: Catalog, place: str, findings: Findings) -> None:
+def warn_of_repeats(events: Catalog, place: str, diagnostics: Diagnostics) -> None:
     """For events that are counted without declustering, which would take the copies."""
     rows = np.column_stack([events.time.astype(float), events.longitude, events.latitude, events.magnitude])
     if copies := len(events) - len(np.unique(rows, axis=0)):
-        findings.warn(place, f"{copies:,} events repeat another exactly, and count again. Remove any copies.")
+        diagnostics.warn(place, f"{copies:,} events repeat another exactly, and count again. Remove any copies.")
 
 
 def catalog_rows(catalog: Catalog) -> tuple[list[str], list[Sequence[Any]]]:
@@ -129,12 +129,12 @@ def _listing(source: Any, inputs: Inputs, key: str) -> Listing:
             key, replace(source, skipped=()), np.full(len(source), "", object), lambda at: f"event {at + 1}"
         )
     else:
-        listing = list_events(inputs.open({"file": source} | options if options else source, key), inputs.findings)
+        listing = list_events(inputs.open({"file": source} | options if options else source, key), inputs.diagnostics)
     types = listing.events.magnitude_type
     return replace(listing, events=replace(listing.events, magnitude_type=np.where(types == UNSTATED, scale, types)))
 
 
-def _earthquakes(whole: Listing, listings: list[Listing], findings: Findings) -> Catalog:
+def _earthquakes(whole: Listing, listings: list[Listing], diagnostics: Diagnostics) -> Catalog:
     """Leave out all other events, and say for each file how many of its rows were skipped."""
     is_other = (whole.kinds != "") & (whole.kinds != EARTHQUAKE)
     reasons = [
@@ -150,7 +150,7 @@ def _earthquakes(whole: Listing, listings: list[Listing], findings: Findings) ->
         own.sort(key=lambda reason: int(re.findall(r"\d+", reason.partition(": ")[0] + " 0")[-2:][0]))
         skipped += [f"{listing.name}, {reason}" for reason in own]
         if own:
-            findings.warn(
+            diagnostics.warn(
                 listing.name,
                 f"{len(own):,} of {len(listing.events) + len(listing.events.skipped):,} rows give no earthquake; "
                 f"`dhazard catalog summary` lists them. The first: {own[0]}",

@@ -15,7 +15,7 @@ from dhazard.catalog.events import Catalog
 from dhazard.catalog.magnitudes import GutenbergRichter
 from dhazard.catalog.reading import warn_of_repeats
 from dhazard.catalog.weichert import B_RANGE, weichert
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.shapes.reading import read_shapes
 
@@ -79,11 +79,11 @@ def fit_recurrence(
     name: what messages call the catalogue.
     min_depth, max_depth: in km. Other events are left out, with a warning.
     """
-    findings, periods = Findings(), Completeness.of(completeness, end)
-    catalog = within_depths(catalog, min_depth, max_depth, name, findings.warn)
-    periods.warn_of_gaps(catalog, "completeness", findings)
-    fit = fit_law(catalog, periods, mmin, mmax, method, period, step, name, findings)
-    findings.issue_warnings()
+    diagnostics, periods = Diagnostics(), Completeness.of(completeness, end)
+    catalog = within_depths(catalog, min_depth, max_depth, name, diagnostics.warn)
+    periods.warn_of_gaps(catalog, "completeness", diagnostics)
+    fit = fit_law(catalog, periods, mmin, mmax, method, period, step, name, diagnostics)
+    diagnostics.issue_warnings()
     return fit
 
 
@@ -96,7 +96,7 @@ def fit_law(
     period: Sequence[float] | None,
     step: float,
     name: str,
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> Recurrence:
     if method not in METHODS:
         raise InputError(f"method: '{method}' is unknown. {suggestion(method, METHODS)}")
@@ -106,13 +106,13 @@ def fit_law(
         raise InputError(f"{name}: mmax is {mmax:g}, but must be above {max(lowest, mmin):g} and at most 10.")
     events = catalog[periods.holds(catalog)]
     if (above := events.magnitude > mmax + SLACK).any():
-        findings.warn(
+        diagnostics.warn(
             name, f"{above.sum()} events above mmax {mmax:g}, up to {events.magnitude.max():g}, are not fitted."
         )
         events = events[~above]
     periods = periods.for_events(events)
     if (events.time != events.time.astype("datetime64[D]")).any():  # Events with only a date may well look alike.
-        warn_of_repeats(events, name, findings)
+        warn_of_repeats(events, name, diagnostics)
     b = b_error = math.nan
     if np.unique(events.magnitude).size > 1:
         b, b_error = weichert(events, periods, mmax, step) if method == "weichert" else aki_utsu(events, periods)
@@ -122,9 +122,11 @@ def fit_law(
             "periods. Check the periods, or take a wider region."
         )
     if len(events) < FEW_EVENTS:
-        findings.warn(name, f"b = {b:.2f} ± {b_error:.2f} rests on only {len(events)} events. Consider a wider region.")
+        diagnostics.warn(
+            name, f"b = {b:.2f} ± {b_error:.2f} rests on only {len(events)} events. Consider a wider region."
+        )
     if not _USUAL_B[0] - 2 * b_error < b < _USUAL_B[1] + 2 * b_error:
-        findings.warn(
+        diagnostics.warn(
             name,
             f"b = {b:.2f} ± {b_error:.2f} is far from the usual {_USUAL_B[0]} to {_USUAL_B[1]}. Check in `catalog "
             "summary "
@@ -163,20 +165,20 @@ def fit_belts(
     The result can be given to a job as its `belts`.
     """
     inputs, periods = Inputs(), periods or {}
-    findings = inputs.findings
-    table, outlines = read_shapes(inputs.open(zones, "zones"), findings, BELT_OUTLINES)
-    catalog = within_depths(catalog, min_depth, max_depth, "catalogue", findings.warn)
+    diagnostics = inputs.diagnostics
+    table, outlines = read_shapes(inputs.open(zones, "zones"), diagnostics, BELT_OUTLINES)
+    catalog = within_depths(catalog, min_depth, max_depth, "catalogue", diagnostics.warn)
     belts, mmax = np.array(table.texts("belt"), object), table.numbers("mmax", 0, 10)
     for name in periods.keys() - {"all", *belts}:
-        findings.fault("period", f"there is no belt '{name}'. {suggestion(name, set(belts))}")
-    findings.raise_faults()
+        diagnostics.error("period", f"there is no belt '{name}'. {suggestion(name, set(belts))}")
+    diagnostics.raise_errors()
     owner = np.full(len(catalog), None)
     for row in np.argsort([-outline.area for outline in outlines]).tolist():
         owner[catalog.inside(outlines[row])] = belts[row]
     checked, fits = Completeness.of(completeness, end), {}
-    checked.warn_of_gaps(catalog, "completeness", findings)
+    checked.warn_of_gaps(catalog, "completeness", diagnostics)
     for name in dict.fromkeys(belts.tolist()):
-        with findings.collecting():
+        with diagnostics.collecting():
             top, label = float(mmax[belts == name].max()), f"belt '{name}'"
             fits[name] = fit_law(
                 catalog[owner == name],
@@ -187,8 +189,8 @@ def fit_belts(
                 periods.get(name, periods.get("all")),
                 0.1,
                 label,
-                findings,
+                diagnostics,
             )
-    findings.raise_faults()
-    findings.issue_warnings()
+    diagnostics.raise_errors()
+    diagnostics.issue_warnings()
     return fits

@@ -7,7 +7,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.catalog.completeness import SLACK
 from dhazard.catalog.events import Catalog
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 CLASS_WIDTH = 0.5
 _SIGNIFICANT = 6.0

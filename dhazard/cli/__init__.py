@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 from dhazard.cli import attenuation, catalog, export, forecast, jobs, plot, report, run, sensitivity, site
-from dhazard.cli.printing import show_faults, show_warning
-from dhazard.findings import HazardWarning, InputError, RunError
+from dhazard.cli.printing import show_errors, show_warning
+from dhazard.diagnostics import HazardWarning, InputError, RunError
 from dhazard.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -65,17 +65,17 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="dhazard")
         except InputError as error:
-            show_faults(error.faults)
+            show_errors(error.errors)
             sys.exit(2)
         except RunError as error:
-            show_faults([str(error)])
+            show_errors([str(error)])
             sys.exit(1)
         except ValueError as error:
             if "checksum" not in str(error):  # Zarr has no error of its own for this.
                 raise
-            show_faults(["the store: a chunk fails its checksum. Restore the store, or run the job with --overwrite."])
+            show_errors(["the store: a chunk fails its checksum. Restore the store, or run the job with --overwrite."])
             sys.exit(2)
         except OSError as error:
             place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-            show_faults([f"{place}{error.strerror or error}."])
+            show_errors([f"{place}{error.strerror or error}."])
             sys.exit(1)

@@ -54,7 +54,7 @@ def evaluate(
     rows: list[list[Any]] = []
     with chosen_columns(column) as columns:
         measures = load_relation(table := with_columns(relation, columns), inputs := Inputs(), "RELATION").measures
-    inputs.findings.issue_warnings()
+    inputs.diagnostics.issue_warnings()
     for name in measure or [each.name for each in measures]:
         for magnitude in magnitudes or [5, 6, 7, 8]:
             median, sigma = predict(table, name, magnitude, distances, angles, depth)

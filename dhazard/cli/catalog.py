@@ -27,8 +27,8 @@ from dhazard.cli.columns import Columns, chosen_columns, columns_as_json, show_c
 from dhazard.cli.options import Json, Overwrite, Plot, TableOut
 from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_notes, show_table
+from dhazard.diagnostics import Diagnostics, InputError, check_output
 from dhazard.escaping import harmless
-from dhazard.findings import Findings, InputError, check_output
 
 if TYPE_CHECKING:
     from dhazard.catalog import Recurrence
@@ -194,7 +194,7 @@ def fit(
     with chosen_columns(column) as columns:
         catalog = decluster(read_files(files, columns, convert, scale, merge, min_depth, max_depth)[0], windows)
         if zones:  # Its columns are noted now, so that a mistake in --column is found before any fit.
-            read_shapes(Inputs().open(with_columns(zones, columns), "--zones"), Findings(), BELT_OUTLINES)
+            read_shapes(Inputs().open(with_columns(zones, columns), "--zones"), Diagnostics(), BELT_OUTLINES)
     end = end or end_of(catalog)
     pairs = parse_options(
         completeness.split(",") if completeness else [], rf"({NUMBER}):({NUMBER})", "--completeness", "1970:4,1900:6"
@@ -266,7 +266,7 @@ def immunity(
         catalog = decluster(read_files(files, columns, convert, "Ms", merge, min_depth, max_depth)[0], windows)
         inputs = Inputs()
         catalog = without_exempt(catalog[catalog.year >= start], with_columns(exempt, columns), inputs, "--exempt")
-        inputs.findings.raise_faults()
+        inputs.diagnostics.raise_errors()
     for box in parse_options([area] if area else [], ",".join([f"({NUMBER})"] * 4), "--area", "106,124,32,43"):
         west, east, south, north = map(float, box)
         catalog = catalog[catalog.inside(shapely.box(west, south, east + 360 * (east < west), north))]

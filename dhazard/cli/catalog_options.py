@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dhazard.cli.printing import show_notes
-from dhazard.findings import ColumnUse, InputError
+from dhazard.diagnostics import ColumnUse, InputError
 
 if TYPE_CHECKING:
     from dhazard.catalog import Catalog
@@ -73,9 +73,9 @@ def read_files(
     inputs = Inputs()
     inputs.columns = columns
     catalog = settings.events_for_rates(files, inputs, "the catalogue")
-    inputs.findings.issue_warnings()
-    show_notes(inputs.findings.notes, sys.stderr)
-    return catalog, inputs.findings.columns
+    inputs.diagnostics.issue_warnings()
+    show_notes(inputs.diagnostics.notes, sys.stderr)
+    return catalog, inputs.diagnostics.columns
 
 
 def _conversion(text: str) -> Any:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from dhazard.diagnostics import ColumnUse, InputError
 from dhazard.escaping import harmless
-from dhazard.findings import ColumnUse, InputError
 
 if TYPE_CHECKING:
     from dhazard.readers.columns.mapping import ColumnMap

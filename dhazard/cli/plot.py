@@ -26,7 +26,7 @@ from dhazard.cli.options import (
     named_after,
 )
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table, show_warning
-from dhazard.findings import InputError, check_output
+from dhazard.diagnostics import InputError, check_output
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,18 +11,18 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, TextIO
 
+from dhazard.diagnostics import check_output
 from dhazard.escaping import harmless, write_csv
-from dhazard.findings import check_output
 
-_MOST_FAULTS = 200
+_MOST_ERRORS = 200
 _LOG_SECONDS = 10
 
 
-def show_faults(faults: Sequence[str]) -> None:
-    for fault in faults[:_MOST_FAULTS]:
-        print(f"error: {harmless(fault)}", file=sys.stderr)
-    if len(faults) > _MOST_FAULTS:
-        print(f"... and {len(faults) - _MOST_FAULTS:,} more.", file=sys.stderr)
+def show_errors(errors: Sequence[str]) -> None:
+    for error in errors[:_MOST_ERRORS]:
+        print(f"error: {harmless(error)}", file=sys.stderr)
+    if len(errors) > _MOST_ERRORS:
+        print(f"... and {len(errors) - _MOST_ERRORS:,} more.", file=sys.stderr)
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -14,8 +14,8 @@ import typer
 import dhazard
 from dhazard.cli.options import JobPath, Json, Scheduler, StorePath, Workers
 from dhazard.cli.printing import counted, progress_display, show_json, show_notes, show_table
+from dhazard.diagnostics import GO_ON, InputError
 from dhazard.escaping import harmless
-from dhazard.findings import GO_ON, InputError
 
 
 def run(

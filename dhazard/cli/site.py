@@ -23,7 +23,7 @@ from dhazard.cli.options import (
 )
 from dhazard.cli.plot import check_picture_path, save_picture
 from dhazard.cli.printing import check_table_path, put_table, show_json, show_table
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 if TYPE_CHECKING:
     import xarray as xr

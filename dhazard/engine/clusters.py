@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import dask.config
 from pydantic import ConfigDict, Field
 
-from dhazard.findings import InputError, RunError, suggestion
+from dhazard.diagnostics import InputError, RunError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Count, Number, Section, parse_section, read_toml
 

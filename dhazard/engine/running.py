@@ -11,11 +11,11 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dhazard.diagnostics import GO_ON, HazardWarning, InputError, RunError
 from dhazard.engine.clusters import ClusterLike
 from dhazard.engine.graph import block_graph
 from dhazard.engine.schedulers import Executor, executor
 from dhazard.engine.summary import MapSummary, Tally, receipt_of
-from dhazard.findings import GO_ON, HazardWarning, InputError, RunError
 from dhazard.integration.blocks import branches_of, integrate_block, statistics_of
 from dhazard.integration.planning import Plan, make_plan
 from dhazard.job.loading import Job, JobLike, load_job
@@ -115,13 +115,13 @@ def run(
         done, tally = _finish(job, layout, location, ledger.leftovers)
         if not part and done < layout.block_count:
             raise RunError(f"{location.name}: all blocks were written, but only {done:,} can be seen from here.")
-    doubts = tally.warnings() if done == layout.block_count else []
+    messages = tally.warnings() if done == layout.block_count else []
     if (version := (store_attributes(location) or {}).get("dhazard_version", __version__)) != __version__:
-        doubts.append(
+        messages.append(
             f"{location.name}: dhazard {version} computed this store, and it is left as it is. Some results have been "
             f"corrected since. To compute it with {__version__}, add --overwrite."
         )
-    for message in doubts:
+    for message in messages:
         warnings.warn(message, HazardWarning, stacklevel=2)
     store, maps = (
         Path(location.name) if isinstance(location, Folder) else location.name,
@@ -129,7 +129,7 @@ def run(
     )
     seconds = time.perf_counter() - started
     return RunSummary(
-        store, layout.block_count, len(blocks), done, tally.sites, seconds, maps, (*job.warnings, *doubts)
+        store, layout.block_count, len(blocks), done, tally.sites, seconds, maps, (*job.warnings, *messages)
     )
 
 
@@ -219,7 +219,7 @@ def _explaining(location: Location) -> Iterator[None]:
     except RunError as error:
         raise RunError(f"{error} {GO_ON}") from None
     except OSError as error:
-        raise RunError(f"{location.name}: {error.strerror or error}. Make room, or mend that. {GO_ON}") from None
+        raise RunError(f"{location.name}: {error.strerror or error}. Make room, or fix that. {GO_ON}") from None
 
 
 def _location(job: Job, out: str | os.PathLike[str] | None) -> Location:

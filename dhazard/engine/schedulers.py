@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import dask.threaded
 from dask.system import CPU_COUNT
 
+from dhazard.diagnostics import InputError, RunError
 from dhazard.engine.clusters import DEFAULT_PATIENCE, ClusterLike, started_cluster
 from dhazard.engine.graph import Graph
-from dhazard.findings import InputError, RunError
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -134,10 +134,10 @@ def _checked(client: "Client") -> "Client":
         (name, other[name]): where for where, other in others.items() for name in own if other[name] != own[name]
     }
     if differences:
-        mend = "Install the same version on the client, the scheduler and the workers."
+        fix = "Install the same version on the client, the scheduler and the workers."
         raise InputError(
             *(
-                f"cluster: {name} is {own[name]} here, but {found} on {where}. {mend}"
+                f"cluster: {name} is {own[name]} here, but {found} on {where}. {fix}"
                 for (name, found), where in differences.items()
             )
         )
@@ -154,12 +154,12 @@ def _current_client() -> "Client | None":
 def _connect(address: str) -> "Client":
     from distributed import Client
 
-    mend = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
+    fix = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
     if not re.fullmatch(r"(\w+://)?[^\s/]+:\d+(/\S*)?", address):
-        raise InputError(f"--scheduler: '{address}' is not an address. {mend}")
+        raise InputError(f"--scheduler: '{address}' is not an address. {fix}")
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address}. {mend}") from None
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}. {fix}") from None
     except (RuntimeError, TypeError) as error:
         raise InputError(f"--scheduler: {address} cannot be used ({error}). Check Dask's TLS settings.") from None

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dhazard.findings import InputError, check_output
+from dhazard.diagnostics import InputError, check_output
 from dhazard.store.opening import Results
 from dhazard.studies.gb18306 import Poes
 from dhazard.studies.maps import select_maps

@@ -8,8 +8,8 @@ import pyproj
 import xarray as xr
 
 from dhazard.arrays import Floats, Integers
+from dhazard.diagnostics import InputError
 from dhazard.exports.layers import REFERENCE_SYSTEM, Picked, first_of, layers_of, notes_on, strips
-from dhazard.findings import InputError
 
 _MOST_PIXELS = 10**6
 """Along a side of a GeoTIFF."""

@@ -8,9 +8,9 @@ import dask
 import numpy as np
 
 from dhazard.captions import SITE_TEXTS
+from dhazard.diagnostics import InputError
 from dhazard.escaping import write_csv
 from dhazard.exports.layers import Picked, first_of, layers_of, notes_on, strips
-from dhazard.findings import InputError
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 

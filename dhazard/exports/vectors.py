@@ -13,9 +13,9 @@ import xarray as xr
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.captions import SITE_TEXTS
+from dhazard.diagnostics import HazardWarning, InputError
 from dhazard.exports.layers import REFERENCE_SYSTEM, Picked, first_of, layers_of
 from dhazard.exports.tables import site_table
-from dhazard.findings import HazardWarning, InputError
 from dhazard.kernels.maps import ABOVE
 from dhazard.plots.colour_scales import hazard_edges
 from dhazard.studies.gb18306 import zonation_classes, zoned

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from dhazard.arrays import Floats
 from dhazard.attenuation.coefficients import load_relation
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import WEIGHT_TOLERANCE, Number, Section, listed
 from dhazard.sources.faults.forecast_file import MODELS
@@ -73,9 +73,9 @@ class BranchSetSettings(Section):
         belts = self._belts(sources, place)
         if self.vary == "sources":
             for unused in {source for source, _ in belts}.difference(*values):
-                inputs.findings.warn(place, f"source '{unused}' is in no value, so it never counts. Add it to them.")
+                inputs.diagnostics.warn(place, f"source '{unused}' is in no value, so it never counts. Add it to them.")
             for free in set[str]().union(*values) - {source for source, _ in belts}:
-                inputs.findings.fault(place, f"source '{free}' is in a value, but the set is limited to others.")
+                inputs.diagnostics.error(place, f"source '{free}' is in a value, but the set is limited to others.")
         return BranchSet(name, self.vary, values, labels, weights / weights.sum(), belts, self.independent, self.pivot)
 
     def _value(self, value: Any, sources: Mapping[str, object], inputs: Inputs, place: str) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation, common_ground
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.job.branch_sets import BranchSet
 from dhazard.job.hazard import Levels
 from dhazard.job.logic_tree import LogicTree, belt_options
@@ -26,7 +26,11 @@ _NEEDS = {
 
 
 def check_belts(
-    sources: Mapping[str, Sequence[Belt]], tree: LogicTree, levels: Sequence[Levels], file: str, findings: Findings
+    sources: Mapping[str, Sequence[Belt]],
+    tree: LogicTree,
+    levels: Sequence[Levels],
+    file: str,
+    diagnostics: Diagnostics,
 ) -> str:
     """Returns the site class for which the job's relations give motion, or UNKNOWN_GROUND."""
     effective: set[str] = set()
@@ -38,7 +42,7 @@ def check_belts(
             try:
                 _check_sets(sets)
                 for option in belt_options(source, belt, sets):
-                    _check_relation(option.seismicity, levels, f"{file}, sources.{source}", findings)
+                    _check_relation(option.seismicity, levels, f"{file}, sources.{source}", diagnostics)
                     grounds[option.seismicity.relation.name] = option.seismicity.relation.ground
                     if sets and np.isnan(option.seismicity.shares).any():
                         raise InputError(
@@ -47,18 +51,22 @@ def check_belts(
                         )
                     effective.update(each.name for each in sets if _has_effect(each, belt, option.seismicity))
             except InputError as error:
-                findings.fault(place, str(error))
+                diagnostics.error(place, str(error))
     for each in tree.sets:
         if each.name not in effective and each.vary in _NEEDS:
-            findings.warn(f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}.")
+            diagnostics.warn(
+                f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}."
+            )
     if len(set(grounds.values()) - {None}) > 1 and any(each.measure.logarithmic for each in levels):
         listed = ", ".join(f"'{name}' for class {ground}" for name, ground in grounds.items() if ground)
-        findings.warn(file, f"its relations give motion on different ground: {listed}. Choose relations for one class.")
+        diagnostics.warn(
+            file, f"its relations give motion on different ground: {listed}. Choose relations for one class."
+        )
     return common_ground(grounds.values())
 
 
 def check_reach(
-    sites: Sites, sources: Mapping[str, Sequence[Belt]], max_distance: float, place: str, findings: Findings
+    sites: Sites, sources: Mapping[str, Sequence[Belt]], max_distance: float, place: str, diagnostics: Diagnostics
 ) -> None:
     """Sites that all lie beyond every source draw a warning, or are refused if lon and lat are plainly swapped.
 
@@ -88,7 +96,7 @@ def check_reach(
                 f"{place}: {problem}. They would not be with lon and lat swapped: "
                 "check the order, in the sites and in the sources."
             )
-        findings.warn(place, f"{problem}, so the hazard is 0. Check the coordinates of both, and their signs.")
+        diagnostics.warn(place, f"{problem}, so the hazard is 0. Check the coordinates of both, and their signs.")
 
 
 def _check_sets(sets: Sequence[BranchSet]) -> None:
@@ -107,15 +115,15 @@ def _has_effect(branch_set: BranchSet, belt: Belt, seismicity: Seismicity) -> bo
     return seismicity.is_directed or branch_set.vary != "azimuth"
 
 
-def _check_scales(scale: MagnitudeScale, relation: Relation, place: str, findings: Findings) -> None:
+def _check_scales(scale: MagnitudeScale, relation: Relation, place: str, diagnostics: Diagnostics) -> None:
     if relation.conversion:
-        findings.note(place, f"its magnitudes are converted for '{relation.name}' by {relation.conversion}.")
+        diagnostics.note(place, f"its magnitudes are converted for '{relation.name}' by {relation.conversion}.")
     elif relation.magnitude_type is None:
-        report = findings.warn if scale.conversions.named or scale.conversions.own else findings.note
+        report = diagnostics.warn if scale.conversions.named or scale.conversions.own else diagnostics.note
         report(place, f"'{relation.name}' states no magnitude_type, so it is given the source's {scale.name}.")
     elif relation.magnitude_type != scale.name:
         is_built_in = {scale.name, relation.magnitude_type} == {"Ms", "Mw"}
-        findings.warn(
+        diagnostics.warn(
             place,
             f"its magnitudes are {scale.name}, and are used as {relation.magnitude_type}, which '{relation.name}' "
             "takes. "
@@ -124,20 +132,20 @@ def _check_scales(scale: MagnitudeScale, relation: Relation, place: str, finding
         )
 
 
-def _check_relation(seismicity: Seismicity, levels: Sequence[Levels], place: str, findings: Findings) -> None:
+def _check_relation(seismicity: Seismicity, levels: Sequence[Levels], place: str, diagnostics: Diagnostics) -> None:
     relation = seismicity.relation
-    _check_scales(seismicity.scale, relation, place, findings)
+    _check_scales(seismicity.scale, relation, place, diagnostics)
     magnitude = relation.own_magnitude(seismicity.magnitudes[-1])
     for each in levels:
         if each.measure not in relation.measures:
-            findings.fault(
+            diagnostics.error(
                 place,
                 f"the relation '{relation.name}' has no {each.name}, only "
                 f"{', '.join(measure.name for measure in relation.measures)}. "
                 "Choose another relation, or remove the measure from hazard.levels.",
             )
         elif magnitude > (largest := relation.largest_magnitude(each.measure)):
-            findings.fault(
+            diagnostics.error(
                 place,
                 f"the relation '{relation.name}' gives {each.name} only up to magnitude {largest:g}. "
                 "Extend its up_to, or lower mmax.",

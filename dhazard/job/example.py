@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 
 def write_example(folder: str | os.PathLike[str]) -> Path:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dhazard.attenuation.measures import GAL_PER_G, Measure
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Count, Number, Section, listed, parse_section
 
@@ -74,7 +74,7 @@ class Levels:
     values: tuple[float, ...]
 
 
-def read_levels(given: dict[str, Any], file: str, findings: Findings) -> tuple[Levels, ...]:
+def read_levels(given: dict[str, Any], file: str, diagnostics: Diagnostics) -> tuple[Levels, ...]:
     found: dict[Measure, Levels] = {}
     for name, entry in given.items():
         path = f"hazard.levels.{name}"
@@ -82,9 +82,9 @@ def read_levels(given: dict[str, Any], file: str, findings: Findings) -> tuple[L
         try:
             measure = Measure.parse(name)
         except ValueError as error:
-            findings.fault(place, str(error))
+            diagnostics.error(place, str(error))
             continue
-        with findings.collecting():
+        with diagnostics.collecting():
             if isinstance(entry, dict):
                 span = parse_section(_LevelRange, entry, file, path)
                 spacing = np.geomspace if measure.logarithmic else np.linspace
@@ -92,12 +92,12 @@ def read_levels(given: dict[str, Any], file: str, findings: Findings) -> tuple[L
             else:
                 values = parse_section(_LevelList, {"levels": listed(entry)}, file, path).levels
             if any(low >= high for low, high in pairwise(values)):
-                findings.fault(place, "the levels do not rise. List each once, from low to high.")
+                diagnostics.error(place, "the levels do not rise. List each once, from low to high.")
             if values[-1] > _HIGHEST_LEVEL[measure.unit]:
-                mend = f"Give g, not gal: divide by {GAL_PER_G}." if measure.unit == "g" else "Check the unit."
-                findings.fault(place, f"{values[-1]:g} is beyond any earthquake. {mend}")
+                fix = f"Give g, not gal: divide by {GAL_PER_G}." if measure.unit == "g" else "Check the unit."
+                diagnostics.error(place, f"{values[-1]:g} is beyond any earthquake. {fix}")
             if measure in found:
-                findings.fault(place, f"this is the same measure as {found[measure].name}. Keep one.")
+                diagnostics.error(place, f"this is the same measure as {found[measure].name}. Keep one.")
             found[measure] = Levels(name, measure, tuple(values))
         check_limit("levels of all measures", sum(len(each.values) for each in found.values()), place, "Split the job.")
     return tuple(found.values())

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
-from dhazard.findings import ColumnUse, InputError, suggestion
+from dhazard.diagnostics import ColumnUse, InputError, suggestion
 from dhazard.job.branch_sets import BranchSetSettings
 from dhazard.job.checks import check_belts, check_reach
 from dhazard.job.hazard import MOST_BRANCHES, HazardSettings, Levels, read_levels
@@ -30,7 +30,7 @@ SOURCE_KINDS: dict[str, type[SourceSettings]] = {
 
 
 class _Outline(Section):
-    """The top level. Its sections are checked one by one, so that a fault in one hides none in another."""
+    """The top level. Its sections are checked one by one, so that an error in one hides none in another."""
 
     title: str = ""
     sites: Any
@@ -83,7 +83,7 @@ def load_job(job: JobLike) -> Job:
     also be a DataFrame, a list of dicts or a dict of columns; and shapes may be a GeoJSON mapping or anything
     with a `__geo_interface__`.
 
-    Raises `InputError` with every fault found. Doubtful input draws a `HazardWarning`.
+    Raises `InputError` with every error found. Input that may be wrong draws a `HazardWarning`.
     """
     return _load(job, must_reach_sites=True)
 
@@ -106,40 +106,40 @@ class _Loader:
     def __init__(self, given: dict[str, Any], path: Path | None) -> None:
         self.given, self.path, self.file = given, path, str(path or "job")
         self.inputs = Inputs(path.parent if path else Path())
-        self.findings = self.inputs.findings
+        self.diagnostics = self.inputs.diagnostics
         self.resolved: dict[str, Any] = {"title": given.get("title", "")}
         self.defaulted: set[str] = set()
 
     def load(self, must_reach_sites: bool) -> Job:
-        findings = self.findings
-        with findings.collecting():
+        diagnostics = self.diagnostics
+        with diagnostics.collecting():
             parse_section(_Outline, self.given, self.file, "")
-        with findings.collecting():
+        with diagnostics.collecting():
             settings = self._section(SiteSettings, "sites")
             with self.inputs.mapping(settings.columns, f"{self.file}, sites.columns") as inputs:
                 sites = settings.load(inputs, f"{self.file}, sites")
-        levels = read_levels(self._table("hazard", "levels"), self.file, findings)
-        years = 50.0  # If the hazard section is faulty, the sources are still checked.
-        with findings.collecting():
+        levels = read_levels(self._table("hazard", "levels"), self.file, diagnostics)
+        years = 50.0  # If the hazard section has errors, the sources are still checked.
+        with diagnostics.collecting():
             hazard = self._section(HazardSettings, "hazard")
             years = hazard.years
             self.resolved["hazard"]["levels"] = {each.name: list(each.values) for each in levels}
-        with findings.collecting():
+        with diagnostics.collecting():
             keep_branches = "output" in self.given and self._section(_Output, "output").branches
-        faults = len(findings.faults)
+        known = len(diagnostics.errors)
         sources = self._sources(years)
-        tree = self._tree(sources if len(findings.faults) == faults else None)
-        ground = check_belts(sources, tree, levels, self.file, findings)
-        findings.raise_faults()
+        tree = self._tree(sources if len(diagnostics.errors) == known else None)
+        ground = check_belts(sources, tree, levels, self.file, diagnostics)
+        diagnostics.raise_errors()
         if must_reach_sites:
-            check_reach(sites, sources, hazard.max_distance, f"{self.file}, sites", findings)
+            check_reach(sites, sources, hazard.max_distance, f"{self.file}, sites", diagnostics)
 
         branches = self._branches(tree, hazard) if hazard.quantiles or keep_branches else None
-        findings.issue_warnings()
+        diagnostics.issue_warnings()
         return Job(
-            self.resolved["title"], tuple(findings.warnings), tuple(findings.notes), self.path,
+            self.resolved["title"], tuple(diagnostics.warnings), tuple(diagnostics.notes), self.path,
             sites, hazard, levels, sources, tree, branches, keep_branches, self.resolved, self.inputs.hashes,
-            tuple(findings.columns), ground, frozenset(self.defaulted),
+            tuple(diagnostics.columns), ground, frozenset(self.defaulted),
         )  # fmt: skip
 
     def _table(self, *keys: str) -> dict[str, Any]:
@@ -164,7 +164,7 @@ class _Loader:
         sources = {}
         for name, entry in self._table("sources").items():
             place = f"{self.file}, sources.{name}"
-            with self.findings.collecting():
+            with self.diagnostics.collecting():
                 if not isinstance(entry, Mapping):
                     raise InputError(f"{place}: this is not a source. Put its keys under a heading [sources.NAME].")
                 if (kind := str(entry.get("type", ""))) not in SOURCE_KINDS:
@@ -176,10 +176,10 @@ class _Loader:
         return sources
 
     def _tree(self, sources: Mapping[str, Sequence[Belt]] | None) -> LogicTree:
-        """With faulty `sources`, given as None, only each set's own keys are checked."""
+        """If `sources` has errors, and is given as None, only each set's own keys are checked."""
         sets = []
         for name in self._table("logic_tree"):
-            with self.findings.collecting():
+            with self.diagnostics.collecting():
                 settings = self._section(BranchSetSettings, "logic_tree", name)
                 if sources:
                     sets.append(settings.load(name, sources, self.inputs, f"{self.file}, logic_tree.{name}"))

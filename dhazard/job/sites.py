@@ -9,7 +9,7 @@ import shapely
 from pydantic import model_validator
 
 from dhazard.arrays import Booleans, Floats
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.columns.vocabulary import LATITUDE, LONGITUDE, Column, Vocabulary
 from dhazard.readers.documents import Document, Inputs
 from dhazard.readers.grids import GridSettings
@@ -108,12 +108,12 @@ class SiteSettings(Section):
 
     def load(self, inputs: Inputs, place: str) -> Sites:
         if self.grid is None:
-            return _site_list(inputs.open(self.file, f"{place}.file"), inputs.findings, self.crs)
-        longitude, latitude = self.grid.axes(inputs.findings, f"{place}.grid")
+            return _site_list(inputs.open(self.file, f"{place}.file"), inputs.diagnostics, self.crs)
+        longitude, latitude = self.grid.axes(inputs.diagnostics, f"{place}.grid")
         if self.mask is None:
             return SiteGrid(longitude, latitude)
         document = inputs.open(self.mask, f"{place}.mask")
-        _, shapes = read_shapes(document, inputs.findings, system=self.crs)
+        _, shapes = read_shapes(document, inputs.diagnostics, system=self.crs)
         middle = (longitude[0] + longitude[-1]) / 2
         copies = [move_beside(shape, middle + turn) for shape in shapes if shape for turn in (-180, 180)]
         # A site on the outline is inside, whichever way its coordinates were rounded.
@@ -123,15 +123,15 @@ class SiteSettings(Section):
         return SiteGrid(longitude, latitude, mask.wkb)
 
 
-def _site_list(document: Document, findings: Findings, system: str | None) -> SiteList:
+def _site_list(document: Document, diagnostics: Diagnostics, system: str | None) -> SiteList:
     try:
-        table = read_points(document, findings, SITES)
+        table = read_points(document, diagnostics, SITES)
     except NoHeader:
         if (rows := headerless_rows(document, _header_for)) is None:
             raise
-        table = table_of_rows(document, rows, SITES, findings)
+        table = table_of_rows(document, rows, SITES, diagnostics)
         if all(abs(parse_number(cell, True)) <= 90 for cell in table.columns["lon"]):
-            findings.warn(table.name, "there is no header, so longitude is taken to come first. Add one to be sure.")
+            diagnostics.warn(table.name, "there is no header, so longitude is taken to come first. Add one to be sure.")
     names, ids = (table.texts(column, required=False) if column in table else None for column in ("name", "id"))
     if names is None or ids is None or names == ids:
         return SiteList(*table.positions(system), names or ids)

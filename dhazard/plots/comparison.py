@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import chance_text, measure_text, site_text, statistic_text
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.kernels.maps import ABOVE, BELOW
 from dhazard.plots.colour_scales import draw_maps, even_edges, hazard_edges
 from dhazard.plots.curves import draw_curve, dress_curve_axes

@@ -10,7 +10,7 @@ import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.captions import NO_HAZARD, NO_VALUE, chance_text, measure_text, site_text, statistic_text
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.kernels.maps import target_rates
 from dhazard.plots.figures import COLOURS, drawing, legend_text, log_axes, new_figure, say
 from dhazard.plots.overlays import Overlays

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ParamSpec
 
-from dhazard.findings import HazardWarning, InputError
+from dhazard.diagnostics import HazardWarning, InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

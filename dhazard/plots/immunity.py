@@ -39,7 +39,7 @@ def plot_immunity(estimate: ImmunityEstimate) -> "Figure":
     inputs = Inputs()
     paper = {
         (*each.after, *each.on, *each.years): each
-        for each in read_curves(inputs.open(PAPER_TABLE, ""), inputs.findings)
+        for each in read_curves(inputs.open(PAPER_TABLE, ""), inputs.diagnostics)
     }
     for index, (key, rows) in enumerate(curves):
         axes, theirs = bottom.add_subplot(math.ceil(len(curves) / 3), 3, index + 1), paper[key]

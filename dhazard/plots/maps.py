@@ -8,7 +8,7 @@ import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.captions import NO_HAZARD, chance_text, measure_text, statistic_text
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.kernels.maps import ABOVE, BELOW
 from dhazard.plots.colour_scales import draw_maps, even_edges, hazard_edges
 from dhazard.plots.figures import drawing, say

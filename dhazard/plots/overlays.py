@@ -49,13 +49,13 @@ class Overlays:
                 lines[label] = outline_points([shapely.LineString(line) for line in model[key]])
         for label, path in zip(_LINE_STYLES, (borders, faults, zones), strict=True):
             if path is not None:
-                _, shapes = read_shapes(inputs.open(path, label), inputs.findings, lines=True)
+                _, shapes = read_shapes(inputs.open(path, label), inputs.diagnostics, lines=True)
                 lines[label] = outline_points([shape for shape in shapes if shape])
         if places is not None:
-            table = read_points(inputs.open(places, "places"), inputs.findings, SITES)
+            table = read_points(inputs.open(places, "places"), inputs.diagnostics, SITES)
             named = (table.texts("name" if "name" in table else "id", required=False), *table.positions())
-        inputs.findings.raise_faults()
-        inputs.findings.issue_warnings()
+        inputs.diagnostics.raise_errors()
+        inputs.diagnostics.issue_warnings()
         is_ready = epicentres is None or isinstance(epicentres, Catalog)
         return cls(lines, epicentres if is_ready else read_catalog(epicentres), named)
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import NO_HAZARD, NO_VALUE, measure_text, motion_text, site_text
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.kernels.maps import ABOVE
 from dhazard.plots.colour_scales import draw_categories, draw_maps, even_edges
 from dhazard.plots.figures import COLOURS, drawing, new_figure, say

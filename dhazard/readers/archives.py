@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.documents import Document
 from dhazard.readers.limits import check_limit
 

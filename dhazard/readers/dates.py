@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dhazard.arrays import Floats
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.tables import Table
 
@@ -31,7 +31,7 @@ _YEAR_FIRST = re.compile(r"(\d{3,4}|\d\d?(?=年|$))(?:[-/.年]\s*(\d\d?)?(?:[-/.
 def read_times(table: Table) -> NDArray[np.datetime64]:
     """Times from a column of dates, from one of dates and one of clock times, or from a column for each part.
 
-    A row that cannot be read is a fault, and NaT. An unknown month or day counts as the first.
+    A row that cannot be read is an error, and NaT. An unknown month or day counts as the first.
     """
     if "date" in table or ("time" in table and ("year" not in table or _time_holds_dates(table))):
         columns = [table.texts(column, required=False) for column in ("date", "time") if column in table]
@@ -39,7 +39,7 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
         day_first = _is_day_first(table, texts)
         parts = np.array([parse_time(text, day_first) for text in _unix_times_as_dates(texts)])
         for row in np.flatnonzero(np.isnan(parts[:, 0])).tolist():
-            table.fault(row, f"the time is '{texts[row]}'. Write it as in 1976-07-28 or 1976-07-28 03:42:54.")
+            table.error(row, f"the time is '{texts[row]}'. Write it as in 1976-07-28 or 1976-07-28 03:42:54.")
         if "hour" in table and "time" not in table:
             parts[:, 3] = np.where(parts[:, 3], parts[:, 3], _clock(table))
     else:
@@ -49,7 +49,7 @@ def read_times(table: Table) -> NDArray[np.datetime64]:
     times = _compose(*np.nan_to_num(parts).T)
     unread = np.isnan(parts).any(axis=1)
     for row in np.flatnonzero(np.isnat(times) & ~unread).tolist():
-        table.fault(row, "there is no such date as {:g}-{:02g}-{:02g}. Correct it.".format(*parts[row]))
+        table.error(row, "there is no such date as {:g}-{:02g}-{:02g}. Correct it.".format(*parts[row]))
     times[unread] = np.datetime64("NaT", "s")
     return times
 
@@ -127,10 +127,10 @@ def _is_day_first(table: Table, texts: list[str]) -> bool:
         if (match := _DAY_OR_MONTH_FIRST.match(text if text.isascii() else plain(text)))
     ]
     day_first, month_first = any(first > 12 for _, first, _ in found), any(second > 12 for _, _, second in found)
-    doubtful = [row for row, first, second in found if first != second]
-    if doubtful and day_first == month_first:
+    ambiguous = [row for row, first, second in found if first != second]
+    if ambiguous and day_first == month_first:
         raise InputError(
-            f"{table.place(doubtful[0])}: '{texts[doubtful[0]]}' may have the day or the month first, and the other "
+            f"{table.place(ambiguous[0])}: '{texts[ambiguous[0]]}' may have the day or the month first, and the other "
             "rows do not settle it. Write dates with the year first, as in 1976-07-28."
         )
     return day_first

@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.columns.mapping import ColumnMap
 from dhazard.readers.limits import check_limit
 
@@ -65,25 +65,25 @@ class Document:
 
 
 class Inputs:
-    """Opens the inputs of one job. Holds the SHA-256 of each, and the findings about them."""
+    """Opens the inputs of one job. Holds the SHA-256 of each, and the diagnostics about them."""
 
     def __init__(self, folder: Path = Path()) -> None:
         self.folder, self.prefix = folder, Path()
         self.hashes: dict[str, str] = {}
-        self.findings = Findings()
+        self.diagnostics = Diagnostics()
         self.columns = ColumnMap()
 
     @contextmanager
     def mapping(self, columns: Any, place: str) -> Iterator["Inputs"]:
-        """For the files to which a user's choice of `columns` applies. Hashes and findings stay shared."""
-        inner, errors = copy.copy(self), len(self.findings.faults)
+        """For the files to which a user's choice of `columns` applies. Hashes and diagnostics stay shared."""
+        inner, errors = copy.copy(self), len(self.diagnostics.errors)
         inner.columns = ColumnMap(columns, place)
         yield inner
-        if len(self.findings.faults) == errors:  # Otherwise some files may not have been read.
+        if len(self.diagnostics.errors) == errors:  # Otherwise some files may not have been read.
             inner.columns.check()
 
     def beside(self, reference: str | os.PathLike[str]) -> "Inputs":
-        """For the files that another file names, relative to itself. Hashes and findings stay shared."""
+        """For the files that another file names, relative to itself. Hashes and diagnostics stay shared."""
         inner = copy.copy(self)
         inner.prefix = self.prefix / Path(reference).parent
         return inner
@@ -124,7 +124,7 @@ class Inputs:
         if document.content and b"\0" not in document.content and not document.content.startswith(b"\x84\x31"):
             encoding = guess_encoding(document.content)
             if encoding != "utf-8":
-                self.findings.note(document.name, f"read as {encoding}. If names look wrong, save it as UTF-8.")
+                self.diagnostics.note(document.name, f"read as {encoding}. If names look wrong, save it as UTF-8.")
         return document
 
 
@@ -163,8 +163,8 @@ def read_bytes(path: Path, key: str) -> bytes:
         return path.read_bytes()
     except FileNotFoundError:
         siblings = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix != ""]
-        mend = suggestion(path.name, sorted(siblings)) if siblings else "Correct the path."
-        raise InputError(f"{path}: no such file ({key}). {mend}") from None
+        fix = suggestion(path.name, sorted(siblings)) if siblings else "Correct the path."
+        raise InputError(f"{path}: no such file ({key}). {fix}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({key}): {error.strerror}. Name a readable file.") from None
 
@@ -175,19 +175,17 @@ def decode(content: bytes, name: str) -> str:
     start = content[:200]
     if not encoding and start.count(0) > len(start) // 5:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    mend = "Save it again, in UTF-8."
+    fix = "Save it again, in UTF-8."
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{name}: this is a workbook or an archive, where plain text is needed. {mend}")
+        raise InputError(f"{name}: this is a workbook or an archive, where plain text is needed. {fix}")
     try:
         text = content.decode(encoding := encoding or guess_encoding(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line}: a byte here is not {encoding}, or the file is cut off. {mend}"
-        ) from None
+        raise InputError(f"{name}, line {line}: a byte here is not {encoding}, or the file is cut off. {fix}") from None
     if "\0" in text:
         raise InputError(
-            f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: this is not plain text. {mend}"
+            f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: this is not plain text. {fix}"
         )
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from dhazard.arrays import Floats
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.limits import LIMITS
 from dhazard.readers.settings import Number, Section
 
@@ -37,13 +37,15 @@ class GridSettings(Section):
             raise ValueError(f"The grid has over {MOST_NODES:,} nodes. Take a larger step, in degrees.")
         return self
 
-    def axes(self, findings: Findings, place: str) -> tuple[Floats, Floats]:
+    def axes(self, diagnostics: Diagnostics, place: str) -> tuple[Floats, Floats]:
         """Rising longitudes and latitudes. Across the date line, longitudes run on past 180."""
         axes = []
         for start, span, end in ((self.west, self.width, "east"), (self.south, self.north - self.south, "north")):
             steps = math.floor(span / self.step + 0.01)
             if span / self.step - steps > 0.01:
                 span = steps * self.step
-                findings.warn(place, f"{end} is not a whole number of steps away; the grid ends at {start + span:g}.")
+                diagnostics.warn(
+                    place, f"{end} is not a whole number of steps away; the grid ends at {start + span:g}."
+                )
             axes.append(np.round(np.linspace(start, start + span, steps + 1), 10))
         return axes[0], axes[1]

@@ -1,6 +1,6 @@
 """Limits on input, well above real use: a mistake or a hostile file is refused before it exhausts the machine."""
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 LIMITS = {
     "bytes in a file": 500_000_000,
@@ -19,6 +19,6 @@ LIMITS = {
 }
 
 
-def check_limit(kind: str, count: float, place: str, mend: str) -> None:
+def check_limit(kind: str, count: float, place: str, fix: str) -> None:
     if count > LIMITS[kind]:
-        raise InputError(f"{place}: there are over {LIMITS[kind]:,} {kind}, which is the limit. {mend}")
+        raise InputError(f"{place}: there are over {LIMITS[kind]:,} {kind}, which is the limit. {fix}")

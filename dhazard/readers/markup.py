@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.documents import Document
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 Conversion = Callable[[Floats], Floats]
 """Of points (point, 2), east first."""

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.columns.vocabulary import Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number

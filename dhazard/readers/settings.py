@@ -1,4 +1,4 @@
-"""Settings from TOML: sections as typed models, and their faults in plain words."""
+"""Settings from TOML: sections as typed models, and their errors in plain words."""
 
 import math
 import os
@@ -13,7 +13,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.readers.documents import Document, is_file_with_options
 from dhazard.readers.limits import check_limit
 
@@ -44,7 +44,7 @@ Reference = Any
 
 
 class Section(BaseModel):
-    """One table of a settings file. Unknown keys and numbers that are not finite are faults."""
+    """One table of a settings file. Unknown keys and numbers that are not finite are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -56,7 +56,7 @@ class Section(BaseModel):
         return given
 
     def resolved(self) -> dict[str, Any]:
-        """Every setting, defaults included, as plain JSON values."""
+        """Every setting, deerrors included, as plain JSON values."""
         return {key: as_json(value) for key, value in self if value is not None}
 
     def left_to_default(self, path: str) -> Iterator[str]:
@@ -120,22 +120,22 @@ def parse_section(kind: type[SectionType], given: Any, file: str, path: str) -> 
     try:
         return kind.model_validate(given)
     except ValidationError as error:
-        raise InputError(*(_explain(kind, fault, file, path) for fault in error.errors())) from None
+        raise InputError(*(_explain(kind, detail, file, path) for detail in error.errors())) from None
 
 
-def _explain(kind: type[Section], fault: ErrorDetails, file: str, path: str) -> str:
-    keys = [part for part in fault["loc"] if isinstance(part, str) and "[" not in part]
+def _explain(kind: type[Section], detail: ErrorDetails, file: str, path: str) -> str:
+    keys = [part for part in detail["loc"] if isinstance(part, str) and "[" not in part]
     place = ", ".join(filter(None, [file, ".".join(filter(None, [path, *keys]))]))
-    if fault["type"] == "extra_forbidden":
+    if detail["type"] == "extra_forbidden":
         for key in keys[:-1]:
             if key not in kind.model_fields:  # The user's own name for an entry of a table.
                 continue
             annotation = kind.model_fields[key].annotation
             kind = next(each for each in (annotation, *get_args(annotation)) if hasattr(each, "model_fields"))  # type: ignore[assignment]
         return f"{place}: unknown key. {suggestion(keys[-1], kind.model_fields)}"
-    if fault["type"] == "missing":
+    if detail["type"] == "missing":
         return f"{place}: this key is missing. Add it."
-    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "It must").rstrip(".")
-    if isinstance(fault["input"], Mapping):
+    reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "It must").rstrip(".")
+    if isinstance(detail["input"], Mapping):
         return f"{place}: {reason}."
-    return f"{place}: {reprlib.repr(fault['input'])} is not allowed. {reason}."
+    return f"{place}: {reprlib.repr(detail['input'])} is not allowed. {reason}."

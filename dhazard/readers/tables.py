@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import ColumnUse, Findings, InputError, suggestion
+from dhazard.diagnostics import ColumnUse, Diagnostics, InputError, suggestion
 from dhazard.readers.columns.ignored import ignored_column_warnings
 from dhazard.readers.columns.mapping import IGNORE
 from dhazard.readers.columns.units import unit_warnings
@@ -28,12 +28,12 @@ _FOOTNOTE = re.compile(r"(?i)(注|备注|说明|notes?)\s*\d?\s*[:：]")
 
 @dataclass
 class Table:
-    """Columns of text. A bad cell is added to `findings` and read as NaN, so that the rest is checked too."""
+    """Columns of text. A bad cell is added to `diagnostics` and read as NaN, so that the rest is checked too."""
 
     name: str
     size: int
     describe_row: Callable[[int], str]
-    findings: Findings
+    diagnostics: Diagnostics
     use: ColumnUse
     written: list[list[str]]
     """Every column of the file, in the order of `use.headers`."""
@@ -55,11 +55,11 @@ class Table:
     def place(self, row: int) -> str:
         return f"{self.name}, {self.describe_row(row)}"
 
-    def fault(self, row: int, message: str) -> None:
-        self.findings.fault(self.place(row), message)
+    def error(self, row: int, message: str) -> None:
+        self.diagnostics.error(self.place(row), message)
 
     def warn(self, row: int, message: str) -> None:
-        self.findings.warn(self.place(row), message)
+        self.diagnostics.warn(self.place(row), message)
 
     def header(self, column: str) -> str:
         """As it is written in the file."""
@@ -91,7 +91,7 @@ class Table:
         if required:
             for row, cell in enumerate(cells):
                 if not cell:
-                    self.fault(row, f"{column} is missing. Fill it in.")
+                    self.error(row, f"{column} is missing. Fill it in.")
         return cells
 
     def identifiers(self, column: str) -> list[str]:
@@ -100,7 +100,7 @@ class Table:
         for row, cell in enumerate(cells := self.texts(column)):
             if cell and first_row.setdefault(cell, row) != row:
                 other = self.describe_row(first_row[cell])
-                self.fault(row, f"{column} '{cell}' is also in {other}. Rename or remove one of the two.")
+                self.error(row, f"{column} '{cell}' is also in {other}. Rename or remove one of the two.")
         return cells
 
     def choices(self, column: str, known: Sequence[str], *, default: str | None = None) -> list[str]:
@@ -108,7 +108,7 @@ class Table:
         cells = [plain(cell).lower() or default or "" for cell in self.texts(column, required=default is None)]
         for row, cell in enumerate(cells):
             if cell and cell not in known:
-                self.fault(row, f"{column} '{cell}' is unknown. {suggestion(cell, known)}")
+                self.error(row, f"{column} '{cell}' is unknown. {suggestion(cell, known)}")
         return cells
 
     def numbers(
@@ -118,10 +118,10 @@ class Table:
         high: float = math.inf,
         *,
         default: float | None = None,
-        mend: str = "Correct it.",
+        fix: str = "Correct it.",
         parse: Callable[[str, bool], float] = parse_number,
     ) -> Floats:
-        """Finite numbers from `low` to `high`. Blank cells take `default`, or are faults without one."""
+        """Finite numbers from `low` to `high`. Blank cells take `default`, or are errors without one."""
         cells = self.texts(column, required=default is None)
         values = self.factors.get(column, 1) * np.array([parse(cell, self.decimal_comma) for cell in cells], float)
         bounds = f"from {low:g} to {high:g}" if math.isfinite(high) else f"at least {low:g}"
@@ -131,26 +131,23 @@ class Table:
                 continue
             if not math.isfinite(values[row]):
                 wanted = f"Write one that is {bounds}." if math.isfinite(low) else "Write it in digits."
-                self.fault(row, f"{column} is '{cells[row]}', not a finite number. {wanted}")
+                self.error(row, f"{column} is '{cells[row]}', not a finite number. {wanted}")
             else:
-                self.fault(row, f"{column} is {cells[row]}, but must be {bounds}. {mend}")
+                self.error(row, f"{column} is {cells[row]}, but must be {bounds}. {fix}")
             values[row] = math.nan
         return values
 
-    def coordinates(self, limit: tuple[float, float] = (math.inf, math.inf), mend: str = "") -> Floats:
+    def coordinates(self, limit: tuple[float, float] = (math.inf, math.inf), fix: str = "") -> Floats:
         """(row, 2), east first, as they are written."""
         columns = zip(("lon", "lat"), ("EW", "NS"), limit, strict=True)
         return np.column_stack(
-            [
-                self.numbers(name, -top, top, mend=mend, parse=partial(parse_angle, sides))
-                for name, sides, top in columns
-            ]
+            [self.numbers(name, -top, top, fix=fix, parse=partial(parse_angle, sides)) for name, sides, top in columns]
         )
 
     def positions(self, system: str | None = None) -> tuple[Floats, Floats]:
         """Longitudes and latitudes in degrees, converted from the reference `system` if one is given."""
-        mend = "Check that lon and lat are not swapped. Projected coordinates need their reference system, as crs."
-        points = to_degrees(system, self.name)(self.coordinates()) if system else self.coordinates((360, 90), mend)
+        fix = "Check that lon and lat are not swapped. Projected coordinates need their reference system, as crs."
+        points = to_degrees(system, self.name)(self.coordinates()) if system else self.coordinates((360, 90), fix)
         return points[:, 0].copy(), points[:, 1].copy()
 
     def references(self, column: str, known: Sequence[str]) -> list[str]:
@@ -172,12 +169,12 @@ def respelt(cells: Sequence[str], known: Sequence[str]) -> list[str]:
     ]
 
 
-def read_table(document: Document, findings: Findings, vocabulary: Vocabulary) -> Table:
+def read_table(document: Document, diagnostics: Diagnostics, vocabulary: Vocabulary) -> Table:
     """Read delimited text or a workbook. The header is the first row that holds all required columns."""
-    return table_of_rows(document, read_rows(document, vocabulary), vocabulary, findings)
+    return table_of_rows(document, read_rows(document, vocabulary), vocabulary, diagnostics)
 
 
-def table_of_rows(document: Document, rows: Rows, vocabulary: Vocabulary, findings: Findings) -> Table:
+def table_of_rows(document: Document, rows: Rows, vocabulary: Vocabulary, diagnostics: Diagnostics) -> Table:
     headers = [header.strip() for header in rows.header]
     width = max([index + 1 for index, header in enumerate(headers) if header])
     check_limit("columns in a table", width, document.name, "Check the separator, or drop some.")
@@ -188,24 +185,26 @@ def table_of_rows(document: Document, rows: Rows, vocabulary: Vocabulary, findin
             continue
         place = f"{document.name}, {rows.unit} {number}"
         if kept and not any(cells[1:]) and _FOOTNOTE.match(cells[0]):
-            findings.note(place, f"this footnote is not read: {cells[0][:200]}")
+            diagnostics.note(place, f"this footnote is not read: {cells[0][:200]}")
         elif len(cells) < width or any(cells[width:]):
-            findings.fault(
+            diagnostics.error(
                 place,
                 f"the header has {width} cells, but this row has {len(cells)}. "
                 "Check for a cut-off row, a decimal comma or a stray separator.",
             )
         elif len(cells[0]) < 13 and len(kept) > 1 and "axis" not in vocabulary.names and _TOTAL.fullmatch(cells[0]):
-            findings.warn(place, f"'{cells[0]}' is taken for a row of totals, and left out. If it is none, rename it.")
+            diagnostics.warn(
+                place, f"'{cells[0]}' is taken for a row of totals, and left out. If it is none, rename it."
+            )
         else:
             kept.append(cells)
             numbers.append(number)
     if not kept:
         message = f"{document.name}: there is no usable row under the header. Add the data."
-        raise InputError(message, *list(findings.faults)[-1:])
+        raise InputError(message, *list(diagnostics.errors)[-1:])
     columns = [(header, [row[index] for row in kept]) for index, header in enumerate(headers[:width])]
     unit = rows.unit
-    table = table_of(document, columns, lambda row: f"{unit} {numbers[row]}", vocabulary, findings, rows.sheet)
+    table = table_of(document, columns, lambda row: f"{unit} {numbers[row]}", vocabulary, diagnostics, rows.sheet)
     table.decimal_comma = _has_decimal_commas(kept[:2000], rows.semicolons)
     return table
 
@@ -215,7 +214,7 @@ def table_of(
     columns: Sequence[tuple[str, list[str]]],
     describe_row: Callable[[int], str],
     vocabulary: Vocabulary,
-    findings: Findings,
+    diagnostics: Diagnostics,
     sheet: str | None = None,
 ) -> Table:
     """Recognise `columns`, each given with its header, and warn of those that are ignored but could matter."""
@@ -224,17 +223,17 @@ def table_of(
     matches = document.columns.match(vocabulary, headers)
     labels = [header or f"column {index + 1}" * any(written[index]) for index, header in enumerate(headers)]
     use = ColumnUse(document.name + f"#{sheet}" * bool(sheet), vocabulary.title, labels)
-    findings.columns.append(use)
-    table = Table(document.name, len(written[0]), describe_row, findings, use, written)
+    diagnostics.columns.append(use)
+    table = Table(document.name, len(written[0]), describe_row, diagnostics, use, written)
     ranked = sorted((match.rank, index, match) for index, match in enumerate(matches) if match and match.name != IGNORE)
     for _, index, match in ranked:
         _add_column(table, index, match, vocabulary, document)
     table.unclaimed = [index for index, match in enumerate(matches) if not match]
     unknown = [(labels[index], written[index]) for index in table.unclaimed]
     for message in ignored_column_warnings(vocabulary, table.columns, unknown, document.columns):
-        findings.warn(use.file, message)
+        diagnostics.warn(use.file, message)
     for message in unit_warnings(vocabulary, columns, matches, document.columns):
-        findings.warn(use.file, message)
+        diagnostics.warn(use.file, message)
     return table
 
 
@@ -250,7 +249,7 @@ def _add_column(table: Table, index: int, match: Match, vocabulary: Vocabulary, 
         if match.rank == 0:
             table.contradicted[name] = f"{table.name}: two columns mean '{name}': '{first}' and '{header}'. {choice}"
         elif match.rank > 0 and isinstance(vocabulary[name].typical, tuple):
-            table.findings.warn(table.name, f"'{first}' is used as {name}, and '{header}' differs from it. {choice}")
+            table.diagnostics.warn(table.name, f"'{first}' is used as {name}, and '{header}' differs from it. {choice}")
     if any(new and not old for old, new in pairs):
         ratio = match.factor / table.factors[name]
         table.columns[name] = [old or (new if ratio == 1 else _scaled(new, ratio)) for old, new in pairs]

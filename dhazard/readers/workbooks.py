@@ -5,7 +5,7 @@ import io
 import re
 from typing import Any
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.archives import ZIP_MARK, members
 from dhazard.readers.documents import Document
 from dhazard.readers.limits import check_limit

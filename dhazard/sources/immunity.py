@@ -49,7 +49,7 @@ class ImmunitySettings(CatalogSettings):
         document = (
             Inputs().open(PAPER_TABLE, place) if self.table is None else inputs.open(self.table, f"{place}.table")
         )
-        curves = read_curves(document, inputs.findings)
+        curves = read_curves(document, inputs.diagnostics)
         events = self.events_for_rates(self.earthquakes, inputs, f"{place}.earthquakes")
         smallest = min((curve.after[0] for curve in curves), default=np.inf)
         longest = max((curve.years[1] for curve in curves), default=0)
@@ -57,8 +57,8 @@ class ImmunitySettings(CatalogSettings):
             (events.magnitude >= smallest) & (events.year < self.start) & (events.year > self.start - longest)
         ]
         events = without_exempt(events, self.exempt, inputs, f"{place}.exempt")
-        warn_of_repeats(events, f"{place}.earthquakes", inputs.findings)
-        report = inputs.findings.note if events else inputs.findings.warn
+        warn_of_repeats(events, f"{place}.earthquakes", inputs.diagnostics)
+        report = inputs.diagnostics.note if events else inputs.diagnostics.warn
         report(
             place, f"{len(events)} events from M {smallest:g} count, in the {longest:g} years before {self.start:g}."
         )
@@ -78,7 +78,7 @@ class ImmunitySettings(CatalogSettings):
 
 def without_exempt(events: Catalog, exempt: Reference, inputs: Inputs, key: str) -> Catalog:
     """The events outside all polygons of `exempt`, which may be None."""
-    for area in filter(None, [] if exempt is None else read_shapes(inputs.open(exempt, key), inputs.findings)[1]):
+    for area in filter(None, [] if exempt is None else read_shapes(inputs.open(exempt, key), inputs.diagnostics)[1]):
         events = events[~events.inside(area)]
     return events
 

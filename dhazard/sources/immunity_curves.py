@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import read_table
@@ -55,9 +55,9 @@ def mean_factor(curves: Sequence[Curve], after: float, on: float, years: Span, d
     return round(1 + sum(each.mean_excess(years, distances) for each in own), 12)
 
 
-def read_curves(document: Document, findings: Findings) -> list[Curve]:
+def read_curves(document: Document, diagnostics: Diagnostics) -> list[Curve]:
     """Rows that agree in their first six columns are the points of one curve."""
-    table = read_table(document, findings, IMMUNITY)
+    table = read_table(document, diagnostics, IMMUNITY)
     values = np.column_stack(
         [table.numbers(column, 0, 10 if index < 4 else 1e5) for index, column in enumerate(COLUMNS)]
     )
@@ -67,14 +67,14 @@ def read_curves(document: Document, findings: Findings) -> list[Curve]:
     curves = {}
     for key, rows in rows_of.items():
         if len(rows) < 2 or (np.diff(values[rows, 6]) < 0).any() or any(key[at] >= key[at + 1] for at in (0, 2, 4)):
-            table.fault(rows[0], "this curve needs two or more points by rising distance, and ranges that rise.")
+            table.error(rows[0], "this curve needs two or more points by rising distance, and ranges that rise.")
         curves[rows[0]] = Curve((key[0], key[1]), (key[2], key[3]), (key[4], key[5]), values[rows, 6], values[rows, 7])
     for (_, one), (row, other) in combinations(curves.items(), 2):
         if all(
             a[0] < b[1] and b[0] < a[1]
             for a, b in ((one.after, other.after), (one.on, other.on), (one.years, other.years))
         ):
-            table.fault(
+            table.error(
                 row, "this curve overlaps an earlier one in magnitudes and years. Let one end where the next starts."
             )
     return list(curves.values())

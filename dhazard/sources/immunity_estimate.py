@@ -7,7 +7,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.catalog import Catalog
 from dhazard.catalog.depths import MAX_DEPTH, within_depths
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.sources.immunity_curves import COLUMNS
 
@@ -37,8 +37,8 @@ def estimate_immunity(catalog: Catalog, *, max_depth: float | None = MAX_DEPTH) 
     Give a declustered catalogue of one region. Curves that rest on fewer than 12 pairs are left out, with a warning.
     So are events deeper than `max_depth` km.
     """
-    findings, table = Findings(), []
-    strong = within_depths(catalog[catalog.magnitude >= 6], None, max_depth, "immunity", findings.warn)
+    diagnostics, table = Diagnostics(), []
+    strong = within_depths(catalog[catalog.magnitude >= 6], None, max_depth, "immunity", diagnostics.warn)
     large = strong[strong.magnitude >= 7]
     years = strong.year - large.year[:, None]
     km = great_circle_distance(large.longitude[:, None], large.latitude[:, None], strong.longitude, strong.latitude)
@@ -51,7 +51,7 @@ def estimate_immunity(catalog: Catalog, *, max_depth: float | None = MAX_DEPTH) 
             counts = np.histogram(pairs[chosen, 3], np.arange(0, FARTHEST + 1, RING))[0]
             if counts.sum() < FEWEST_PAIRS:
                 place = f"M {on[0]} and up, {span[0]} to {span[1]} years after M {after[0]}"
-                findings.warn(place, f"{counts.sum()} pairs are too few for a curve, so the factor stays 1.")
+                diagnostics.warn(place, f"{counts.sum()} pairs are too few for a curve, so the factor stays 1.")
                 continue
             # The innermost and outermost rings' values hold to their ends.
             distances = [0, *range(RING // 2, FARTHEST, RING), FARTHEST]
@@ -60,5 +60,5 @@ def estimate_immunity(catalog: Catalog, *, max_depth: float | None = MAX_DEPTH) 
                 table.append(dict(zip(COLUMNS, values, strict=True)) | {"count": count})
     if not table:
         raise InputError(f"immunity: the catalogue has only {len(pairs)} pairs of large events. Take a longer one.")
-    findings.issue_warnings()
+    diagnostics.issue_warnings()
     return ImmunityEstimate(table, pairs)

@@ -14,7 +14,7 @@ from dhazard.attenuation.relations import Relation
 from dhazard.catalog.conversions import Conversions
 from dhazard.catalog.magnitudes import GutenbergRichter, midpoints, tidy
 from dhazard.catalog.scales import scale_name
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.kernels.areas.footprint import Footprint, bounding_circles
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import positions_of
@@ -154,4 +154,4 @@ class SourceSettings(Section):
 
     @abstractmethod
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> Sequence[Belt]:
-        """Read the source's files, for a forecast of `years`. Faults go to `inputs.findings`, or are raised."""
+        """Read the source's files, for a forecast of `years`. Errors go to `inputs.diagnostics`, or are raised."""

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import SITE_TEXTS
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 
 PARTIAL = ".partial"
 """The ending of a file that is still being written."""

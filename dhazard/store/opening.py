@@ -10,7 +10,7 @@ import xarray as xr
 
 from dhazard.attenuation.coefficients import built_in_tables, load_relation
 from dhazard.attenuation.relations import common_ground
-from dhazard.findings import HazardWarning, InputError, suggestion
+from dhazard.diagnostics import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import map_values, target_rates
 from dhazard.kernels.sphere import great_circle_distance
 from dhazard.readers.documents import Inputs
@@ -34,7 +34,7 @@ def open_results(store: str | os.PathLike[str] | xr.DataTree) -> xr.DataTree:
     if state.damaged:
         raise InputError(
             f"{location.name}: {state.damaged} blocks or files of labels are cut off or missing. "
-            "Run the job on this store again: it mends them."
+            "Run the job on this store again: it fixes them."
         )
     if not state.complete:
         message = f"the store is incomplete, with {state.done:,} of {state.blocks:,} blocks. The other sites hold NaN."

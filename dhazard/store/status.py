@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.store.layout import FORMAT_VERSION
 from dhazard.store.locations import Location, locate
 from dhazard.store.progress import NOTHING_DONE, Ledger, read_ledger

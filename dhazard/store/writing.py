@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.store.chunks import COMPRESSION, NO_FLAG
 from dhazard.store.layout import Group, Layout
 from dhazard.store.locations import Location

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import SITE_TEXTS
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.store.opening import Results, is_path, maps_at, measures_of, pick_measure, pick_statistic
 from dhazard.studies.gb18306 import probabilities
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import UNKNOWN_GROUND
-from dhazard.findings import HazardWarning, InputError, suggestion
+from dhazard.diagnostics import HazardWarning, InputError, suggestion
 from dhazard.kernels.maps import BELOW
 from dhazard.readers.columns.mapping import find_header
 from dhazard.readers.columns.vocabulary import Column, Vocabulary
@@ -83,9 +83,9 @@ def _classes(measure: str, table: Any) -> tuple[Sequence[str], Floats]:
         raise InputError(f"--classes: the standard has none for {measure}. Give a table with class and lower.")
     inputs = Inputs()
     source = Path(__file__).with_name("gb18306-classes.csv") if table is None else table
-    rows = read_table(inputs.open(source, "--classes"), inputs.findings, CLASSES)
+    rows = read_table(inputs.open(source, "--classes"), inputs.diagnostics, CLASSES)
     names, edges = rows.identifiers("class"), rows.numbers("lower", 1e-9)
-    inputs.findings.raise_faults()
+    inputs.diagnostics.raise_errors()
     if (np.diff(edges) <= 0).any():
         raise InputError(f"{rows.name}: the lower edges do not rise. List the classes from low to high.")
     return names, edges
@@ -127,12 +127,12 @@ def site_adjustment(site_class: str | None, table: Any, ground: str | None) -> C
 def _site_factors(source: Any) -> dict[str, tuple[Floats, Floats]]:
     """For each class: values of the PGA of class II, and the factor at each."""
     inputs = Inputs()
-    rows = read_table(inputs.open(source, "--site-factors"), inputs.findings, SITE_FACTORS)
-    knots = rows.numbers("pga", 0, 10, mend="Give g, not gal.")
+    rows = read_table(inputs.open(source, "--site-factors"), inputs.diagnostics, SITE_FACTORS)
+    knots = rows.numbers("pga", 0, 10, fix="Give g, not gal.")
     # A column of remarks is no class.
     numeric = [index for index in rows.unclaimed if not math.isnan(parse_number(rows.written[index][0], True))]
     factors = {name: rows.numbers(name, 0.01, 10) for name in (rows.claim(index, "factors") for index in numeric)}
-    inputs.findings.raise_faults()
+    inputs.diagnostics.raise_errors()
     if (np.diff(knots) <= 0).any():
         raise InputError(f"{rows.name}: pga does not rise. List the rows from low to high.")
     return {name: (knots, each) for name, each in factors.items()}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.settings import listed
 from dhazard.store.opening import Results, maps_at, measures_of, pick_measure, pick_statistic
 from dhazard.studies.gb18306 import Poes, probabilities, site_adjustment

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from dhazard.catalog.magnitudes import midpoints, tidy
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.integration.disaggregation import overlaps
 from dhazard.job.coordinates import site_coordinates
 from dhazard.job.loading import JobLike, load_model

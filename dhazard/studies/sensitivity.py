@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from dhazard.captions import above_the_levels, below_the_levels, chance_text, measure_text
+from dhazard.diagnostics import HazardWarning, InputError
 from dhazard.engine.lazy import hazard
 from dhazard.engine.schedulers import compute
-from dhazard.findings import HazardWarning, InputError
 from dhazard.job.loading import JobLike, load_job, load_model
 from dhazard.kernels.maps import ABOVE, BELOW, FINE
 from dhazard.studies.subsetting import at_site, one_mean_map
@@ -42,7 +42,9 @@ def sensitivity(
     """
     job = load_job(job) if lon is None else load_model(job)
     if not job.tree.sets:
-        raise InputError(f"{job.path or 'job'}: there is no logic tree. Add a [logic_tree.NAME] for each doubt.")
+        raise InputError(
+            f"{job.path or 'job'}: there is no logic tree. Add a [logic_tree.NAME] for each uncertain parameter."
+        )
     if (lon is None) != (lat is None):
         raise InputError("site: one coordinate is missing. Give both --lon and --lat.")
     if lon is not None and lat is not None:

@@ -9,8 +9,8 @@ import xarray as xr
 from dhazard.arrays import Floats
 from dhazard.captions import chance_text
 from dhazard.catalog.magnitudes import midpoints, tidy
+from dhazard.diagnostics import HazardWarning, InputError
 from dhazard.engine.lazy import hazard
-from dhazard.findings import HazardWarning, InputError
 from dhazard.integration.disaggregation import EPSILON_EDGES, SECTORS, Disaggregator, Split
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job, JobLike, load_model

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.job.loading import Job
 from dhazard.job.sites import SiteList
 from dhazard.readers.settings import listed

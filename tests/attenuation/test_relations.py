@@ -10,7 +10,7 @@ from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.measures import Measure
 from dhazard.readers.documents import Inputs
 from tests import reference
-from tests.helpers import assert_accurate, assert_same, belt, box, curves, faults, make_job, zone
+from tests.helpers import assert_accurate, assert_same, belt, box, curves, errors, make_job, zone
 
 
 def predict(relation, measure, magnitude, distances, degrees, depth=0):
@@ -85,15 +85,15 @@ def test_a_belt_may_name_its_own_relation():
         ({"measure": "PGD"}, "not a measure"),
     ],
 )
-def test_a_faulty_table_is_refused(change, message):
+def test_a_bad_table_is_refused(change, message):
     long, short = rows_in_lg("PGA")
-    assert message in faults(make_job(attenuation=[long | change, short]))
+    assert message in errors(make_job(attenuation=[long | change, short]))
 
 
 def test_a_relation_must_cover_the_job():
-    assert "has no PGA, only intensity" in faults(make_job(attenuation="north-china-1991-mean"))
-    assert "up to magnitude 6" in faults(make_job(attenuation=[row | {"up_to": 6} for row in rows_in_lg("PGA")]))
-    assert "Did you mean 'sadigh-1997'" in faults(make_job(attenuation="sadigh1997"))
+    assert "has no PGA, only intensity" in errors(make_job(attenuation="north-china-1991-mean"))
+    assert "up to magnitude 6" in errors(make_job(attenuation=[row | {"up_to": 6} for row in rows_in_lg("PGA")]))
+    assert "Did you mean 'sadigh-1997'" in errors(make_job(attenuation="sadigh1997"))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import dhazard
 from dhazard.attenuation import predict
-from tests.helpers import assert_same, curves, faults, make_job, outside, shared
+from tests.helpers import assert_same, curves, errors, make_job, outside, shared
 
 HEADER = ["T(s)", "A1", "B1", "A2", "B2", "C", "D", "E", "σ"]
 LONG = [1.979, 0.671, 3.533, 0.432, 2.315, 2.088, 0.399, 0.236]
@@ -72,8 +72,8 @@ def test_the_magnitude_at_which_the_segments_part_may_be_given(book):
         ({"mean": [HEADER, ["PGA", "x", *LONG[1:]]]}, "A1 is 'x'"),
     ],
 )
-def test_faulty_workbooks_are_refused(tmp_path, sheets, message):
-    assert message in faults(make_job(attenuation=workbook(tmp_path / "a.xlsx", sheets)))
+def test_bad_workbooks_are_refused(tmp_path, sheets, message):
+    assert message in errors(make_job(attenuation=workbook(tmp_path / "a.xlsx", sheets)))
 
 
 def test_the_engineers_own_workbook():

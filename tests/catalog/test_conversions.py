@@ -63,7 +63,7 @@ def test_a_chain_that_stops_short_keeps_the_scale_that_it_reaches():
         ({"ML": {"too": "Mw"}}, "unknown key"),
     ],
 )
-def test_faulty_conversions_are_refused(convert, message):
+def test_bad_conversions_are_refused(convert, message):
     with pytest.raises(dhazard.InputError, match=message):
         converted("ML", [5], convert)
 

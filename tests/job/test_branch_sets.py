@@ -1,7 +1,7 @@
 import pytest
 
 import dhazard
-from tests.helpers import faults, make_job
+from tests.helpers import errors, make_job
 
 
 def with_sets(**sets):
@@ -9,7 +9,7 @@ def with_sets(**sets):
 
 
 def weighted(weights):
-    return with_sets(doubt={"vary": "rate", "values": list(range(len(weights))), "weights": weights})
+    return with_sets(activity={"vary": "rate", "values": list(range(len(weights))), "weights": weights})
 
 
 @pytest.mark.parametrize("weights", [[0.1] * 10, [0.333] * 3, [0.5, 0, 0.5]])
@@ -20,8 +20,8 @@ def test_weights_near_one_are_scaled_to_it(weights):
 @pytest.mark.parametrize(
     ("job", "message"),
     [
-        (weighted([0.5, 0.4]), "logic_tree.doubt: The weights sum to 0.9."),
-        (weighted([1.5, -0.5]), "logic_tree.doubt: A weight is negative"),
+        (weighted([0.5, 0.4]), "logic_tree.activity: The weights sum to 0.9."),
+        (weighted([1.5, -0.5]), "logic_tree.activity: A weight is negative"),
         (with_sets(x={"vary": "rate", "values": [1, 2], "weights": [1]}), "2 values but 1 weights"),
         (with_sets(x={"vary": "rate", "values": [-1]}), "it multiplies the rate"),
         (with_sets(x={"vary": "mmax", "values": [7.5]}), "it is added"),
@@ -37,8 +37,8 @@ def test_weights_near_one_are_scaled_to_it(weights):
         (with_sets(**{f"x{n}": {"vary": "rate", "values": [1, 2]} for n in range(40)}), "combinations"),
     ],
 )
-def test_faulty_sets_are_refused(job, message):
-    assert message in faults(job)
+def test_bad_sets_are_refused(job, message):
+    assert message in errors(job)
 
 
 def test_a_set_that_changes_nothing_draws_a_warning():

@@ -5,7 +5,7 @@ import shapely
 from numpy.testing import assert_allclose
 
 import dhazard
-from tests.helpers import assert_same, belt, box, curves, faults, grid, make_job, zone
+from tests.helpers import assert_same, belt, box, curves, errors, grid, make_job, zone
 
 
 @pytest.mark.parametrize(
@@ -34,13 +34,13 @@ from tests.helpers import assert_same, belt, box, curves, faults, grid, make_job
         ({}, "sources: this key is missing"),
     ],
 )
-def test_a_fault_is_named_with_its_place_and_mend(job, message):
-    assert message in faults(job)
+def test_an_error_is_named_with_its_place_and_fix(job, message):
+    assert message in errors(job)
 
 
-def test_all_faults_are_reported_at_once():
+def test_all_errors_are_reported_at_once():
     job = make_job([zone(azimuth="steep")], [belt(b=-1)], [(500, 0)], {"years": 0, "levels": {"PGV": [2, 1]}})
-    assert len(faults(job).splitlines()) == 6
+    assert len(errors(job).splitlines()) == 6
 
 
 def test_levels_are_log_spaced_for_motion_and_even_for_intensity():

@@ -11,7 +11,7 @@ import pytest
 import dhazard
 from dhazard.catalog import read_catalog
 from dhazard.readers.numbers import parse_direction, parse_estimate
-from tests.helpers import ROOT, assert_same, belt, box, collection, curves, faults, make_job, zone
+from tests.helpers import ROOT, assert_same, belt, box, collection, curves, errors, make_job, zone
 from tests.readers.test_forms import write_layer
 from tests.sources.test_faults import fault, fault_job
 
@@ -82,7 +82,7 @@ def test_a_job_maps_any_column_of_any_of_its_files():
     ],
 )
 def test_a_mapping_that_fits_nothing_is_refused(job, message):
-    assert message in faults(job)
+    assert message in errors(job)
 
 
 def test_check_and_summary_say_which_columns_were_used(command, example, tmp_path):
@@ -147,7 +147,7 @@ def test_a_unit_in_a_header_is_converted(header, cell):
         ([-999, "-", 0, 560], [np.nan, np.nan, 0, 560], ""),
     ],
 )
-def test_doubtful_depths(cells, expected, message):
+def test_suspect_depths(cells, expected, message):
     rows = [EVENT | {"depth": cell} for cell in cells]
     np.testing.assert_array_equal(read_catalog(rows).depth, expected)
     found = warnings_of(lambda: read_catalog(rows))
@@ -207,7 +207,7 @@ def test_plain_gmt_segments_are_faults_with_their_labels(tmp_path):
     )
     job = fault_job([], faults=tmp_path / "faults.txt", defaults={"dip": 90, "lower_depth": 15, "rate": 1})
     assert [row.zone for row in dhazard.rates(job)] == ["West one", "East", "#3"]
-    assert "no feature in it" in faults(fault_job([], faults=collection([])))
+    assert "no feature in it" in errors(fault_job([], faults=collection([])))
 
 
 def test_ditto_marks_do_not_swallow_the_rows_between_them(tmp_path):
@@ -284,7 +284,7 @@ def test_a_unit_may_stand_in_the_mapping_or_in_the_cell_and_a_column_of_units_dr
     expected = curves(fault_job([fault(slip_rate=20)]))
     assert_same(curves(fault_job([fault(SR=2)], columns={"slip_rate": "SR (cm/yr)"})), expected)
     assert_same(curves(fault_job([fault(slip_rate="2 cm/yr", lower_depth="15000m")])), expected)
-    assert "is not known for this column" in faults(fault_job([fault(SR=2)], columns={"slip_rate": "SR (in/yr)"}))
+    assert "is not known for this column" in errors(fault_job([fault(SR=2)], columns={"slip_rate": "SR (in/yr)"}))
     load = lambda unit: dhazard.load_job(fault_job([fault(slip_rate=2, slip_rate_unit=unit)]))  # noqa: E731
     assert 'slip_rate = "slip_rate (cm/yr)"' in warnings_of(lambda: load("cm/yr"))
     assert "unit" not in warnings_of(lambda: load("mm/yr"))

@@ -19,7 +19,7 @@ from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import LIMITS
 from dhazard.readers.tables import read_table
-from tests.helpers import ROOT, belt, box, curves, faults, make_job, zone
+from tests.helpers import ROOT, belt, box, curves, errors, make_job, zone
 from tests.sources.test_faults import BENT, fault, fault_job
 
 ZONES = [
@@ -110,18 +110,18 @@ def test_faults_with_field_names_cut_to_ten_letters(tmp_path):
 def test_projected_coordinates_need_their_system_and_their_order(tmp_path):
     path = write_layer(tmp_path / "zones.shp", crs=GAUSS_KRUEGER)
     path.with_suffix(".prj").unlink()
-    assert "need a reference system" in faults(model(path))
+    assert "need a reference system" in errors(model(path))
     assert_allclose(curves(model(path, crs=GAUSS_KRUEGER)), curves(model()), rtol=1e-3, atol=1e-8)
     x, y = projected(np.array([[110.4, 35.3], [111.5, 36.2]])).T
     assert_allclose(
         curves(model(sites={"file": {"X": x, "Y": y}, "crs": GAUSS_KRUEGER})), curves(model()), rtol=1e-3, atol=1e-8
     )
-    assert "easting comes first" in faults(model(sites={"file": {"X": y, "Y": x}, "crs": GAUSS_KRUEGER}))
+    assert "easting comes first" in errors(model(sites={"file": {"X": y, "Y": x}, "crs": GAUSS_KRUEGER}))
 
 
 def test_of_several_layers_one_must_be_named(tmp_path):
     path = write_layer(write_layer(tmp_path / "model.gpkg", layer="old"), ZONES[:1], layer="new")
-    assert "as in model.gpkg#old" in faults(model(path))
+    assert "as in model.gpkg#old" in errors(model(path))
     assert {row.zone for row in dhazard.rates(model(f"{path}#new"))} == {"唐山"}
 
 
@@ -190,7 +190,7 @@ def test_a_job_from_notepad(example, encoding):
 def test_sites_beyond_every_source_have_no_hazard_unless_lon_and_lat_are_plainly_swapped():
     with pytest.warns(dhazard.HazardWarning, match="their signs"):
         assert not curves(make_job(sites=[(-110, 35)])).any()
-    assert "would not be with lon and lat swapped" in faults(
+    assert "would not be with lon and lat swapped" in errors(
         make_job([zone("Z", box(80, 40, 81, 41))], sites=[(40.5, 80.5)])
     )
 
@@ -209,7 +209,7 @@ def test_any_table_reads_back(tmp_path_factory, rows, delimiter, encoding):
     with (path := tmp_path_factory.mktemp("table") / "table.csv").open("w", encoding=encoding, newline="") as stream:
         csv.writer(stream, delimiter=delimiter).writerows([("名称", "年平均发生率"), *rows])
     inputs = Inputs()
-    table = read_table(inputs.open(path, "table"), inputs.findings, BELTS_BY_NAME)
+    table = read_table(inputs.open(path, "table"), inputs.diagnostics, BELTS_BY_NAME)
     assert list(zip(table.texts("name"), table.numbers("rate"), strict=True)) == rows
 
 

@@ -11,9 +11,9 @@ CLEAN = "name,lon,lat\n唐山,118.2,39.6\n007,-1.5,2\n"
 def read(tmp_path, content):
     (tmp_path / "sites.csv").write_bytes(content.encode() if isinstance(content, str) else content)
     inputs = Inputs(tmp_path)
-    table = read_table(inputs.open("sites.csv", "sites"), inputs.findings, SITES)
+    table = read_table(inputs.open("sites.csv", "sites"), inputs.diagnostics, SITES)
     columns = [table.texts("name"), *(values.tolist() for values in table.positions())]
-    inputs.findings.raise_faults()
+    inputs.diagnostics.raise_errors()
     return columns
 
 
@@ -56,7 +56,7 @@ def test_windows_1252_is_not_taken_for_chinese(tmp_path):
         (CLEAN.replace("name", "longitude"), "two columns mean 'lon'"),
     ],
 )
-def test_a_faulty_table_is_refused(tmp_path, content, message):
+def test_a_bad_table_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message) as error:
         read(tmp_path, content)
     assert "sites.csv" in str(error.value)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 import dhazard
 from dhazard.sources.seismicity import Variation
 from tests import reference
-from tests.helpers import assert_same, belt, box, curves, faults, make_job, zone
+from tests.helpers import assert_same, belt, box, curves, errors, make_job, zone
 
 ZONES = [
     zone("A", box(110, 35, 111, 36), mmax=8.5),
@@ -74,8 +74,8 @@ def test_the_recurrence_rule_sets_a_zones_rate_and_the_others_share_the_rest():
         ),
     ],
 )
-def test_faulty_evidence_is_refused(keys, message):
-    assert message in faults(model(**keys))
+def test_bad_evidence_is_refused(keys, message):
+    assert message in errors(model(**keys))
 
 
 def test_the_plot_shows_what_area_alone_would_lose():

@@ -12,7 +12,7 @@ from dhazard.readers.documents import Inputs
 from dhazard.sources.faults.database import read_database
 from dhazard.sources.faults.slip import STYLES, rake_of_slip_type, style_of
 from tests import reference
-from tests.helpers import assert_same, belt, collection, curves, faults, make_job, outside, shared, zone
+from tests.helpers import assert_same, belt, collection, curves, errors, make_job, outside, shared, zone
 from tests.sources.test_faults import fault, fault_job
 from tests.sources.test_smoothing import events, smoothed
 
@@ -99,7 +99,7 @@ UNUSABLE = {
 @pytest.mark.parametrize("kind", UNUSABLE)
 def test_unusable_faults_are_refused_or_skipped_with_a_count(kind):
     features = [fault(slip_rate=1), *UNUSABLE[kind]]
-    assert "skip_unusable = true" in faults(fault_job(features))
+    assert "skip_unusable = true" in errors(fault_job(features))
     job = loaded(features, skip_unusable=True)
     assert f"{len(features) - 1} of {len(features)} faults {kind}" in " ".join(job.warnings)
     assert_same(curves(job), curves(fault_job(features[:1])))
@@ -119,7 +119,7 @@ def test_unusable_faults_are_refused_or_skipped_with_a_count(kind):
     ],
 )
 def test_refusals(job, message):
-    assert message in faults(job)
+    assert message in errors(job)
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_refusals(job, message):
         ([fault(rate=1, slip_type="blind")], "names no sense of slip"),
     ],
 )
-def test_doubts(features, message):
+def test_warnings(features, message):
     assert message in " ".join(loaded(features).warnings)
 
 
@@ -248,7 +248,7 @@ def test_other_published_faults_load_and_every_one_is_used_or_counted(path):
 def read_values(*properties):
     features = collection(fault(f"F{at}", **each) for at, each in enumerate(properties))
     inputs = Inputs()
-    return read_database(inputs.open(features, "faults"), inputs.findings, {}, {}, False, None, "faults").values
+    return read_database(inputs.open(features, "faults"), inputs.diagnostics, {}, {}, False, None, "faults").values
 
 
 @pytest.mark.parametrize(("length", "millimetres"), [("mm", 1), ("cm", 10), ("m", 1000), ("毫米", 1), ("厘米", 10)])
@@ -289,4 +289,4 @@ def test_a_forecast_cannot_call_a_fault_by_a_name_that_two_have():
     for each in features:
         each["properties"]["name"] = "Twin"
     rupture = {"model": "poisson", "magnitude": 7, "interval": 100}
-    assert "no trace 'Twin'" in faults(fault_job(features, forecast={"start": 2000, "ruptures": {"Twin": rupture}}))
+    assert "no trace 'Twin'" in errors(fault_job(features, forecast={"start": 2000, "ruptures": {"Twin": rupture}}))

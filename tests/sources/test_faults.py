@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import dhazard
 from tests import reference
-from tests.helpers import assert_same, belt, collection, curves, faults, make_job, outside, read_rows, zone
+from tests.helpers import assert_same, belt, collection, curves, errors, make_job, outside, read_rows, zone
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*second event:dhazard.HazardWarning")
 
@@ -165,8 +165,8 @@ def test_a_zone_hands_over_its_largest_magnitudes_and_keeps_the_rest_as_they_wer
         (make_job(handover={"Y": 6}), "no zone 'Y'"),
     ],
 )
-def test_faulty_faults_are_refused(job, message):
-    assert message in faults(job)
+def test_bad_faults_are_refused(job, message):
+    assert message in errors(job)
 
 
 def bins(job):

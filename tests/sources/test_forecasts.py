@@ -179,7 +179,7 @@ def test_published_ruptures_of_several_segments():
         (MIDDLE | {"last": 1900, "moment_rate": 1.31e24}, "moment_rate"),
     ],
 )
-def test_faulty_forecasts_are_refused(keys, message):
+def test_bad_forecasts_are_refused(keys, message):
     with pytest.raises(dhazard.InputError, match=message):
         dhazard.forecast({"start": 2014, "ruptures": {"R": keys}})
 

@@ -22,7 +22,7 @@ def paper_curves(boundary="140"):
     rows = [
         {key: value.replace("140", boundary) for key, value in row.items()} for row in read_rows(PAPER_TABLE, skip=1)
     ]
-    return read_curves(inputs.open(rows, "table"), inputs.findings)
+    return read_curves(inputs.open(rows, "table"), inputs.diagnostics)
 
 
 def quake(lon, lat, magnitude, year):

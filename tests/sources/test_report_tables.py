@@ -7,10 +7,10 @@ import shapely
 from numpy.testing import assert_allclose
 
 import dhazard
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.sources.zones.classes import close_gaps, parse_class
 from tests import reference
-from tests.helpers import assert_same, belt, box, curves, faults, make_job, zone
+from tests.helpers import assert_same, belt, box, curves, errors, make_job, zone
 
 pytestmark = pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")
 
@@ -159,7 +159,7 @@ def test_zones_marked_as_background_are_cut_unless_the_job_lists_its_own():
     ],
 )
 def test_refusals(job, message):
-    assert message in faults(job)
+    assert message in errors(job)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_refusals(job, message):
         (part(shares=SHARES | {"≥7": [0.1, 0.1]}), "That share is not used"),
     ],
 )
-def test_doubts(job, message):
+def test_warnings(job, message):
     assert message in " ".join(dhazard.load_job(job).warnings)
 
 
@@ -199,7 +199,7 @@ def test_in_a_part_the_rule_leaves_the_other_shares_alone():
     rows = pd.DataFrame(dhazard.rates(part(zones, shares, recurrence=RECENT), explain=True)).query("mlow >= 7.5")
     assert rows.query("zone == 'A'")["annual_rate"].sum() == pytest.approx(1 / 2900)
     assert_allclose(rows.query("zone == 'B'")["share"], 0.2)
-    assert "above 1" in faults(part(zones, shares | {"4-8.5": [0.001, 0.999]}, recurrence=RECENT))
+    assert "above 1" in errors(part(zones, shares | {"4-8.5": [0.001, 0.999]}, recurrence=RECENT))
 
 
 @pytest.mark.parametrize(
@@ -221,7 +221,7 @@ def test_probabilities_of_directions_as_percentages_or_fractions(properties, exp
 
 def test_only_the_ends_that_count_in_tenths_move_to_the_half_unit():
     def closed(*classes):
-        return close_gaps(np.array(classes), "shares", Findings()).tolist()
+        return close_gaps(np.array(classes), "shares", Diagnostics()).tolist()
 
     assert closed([4.1, 5.0], [5.0, 5.9]) == [[4.1, 5.0], [5.0, 5.9]]
     assert closed([4.1, 4.9], [5.0, 5.9]) == [[4.1, 5.0], [5.0, 6.0]]

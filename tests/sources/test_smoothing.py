@@ -10,7 +10,7 @@ from dhazard.sources.seismicity import Variation
 from dhazard.sources.smoothed.smoothers import frankel, nearest_strikes
 from dhazard.sources.smoothed.woo import regress_bandwidth
 from tests import reference
-from tests.helpers import assert_accurate, assert_same, belt, box, curves, faults, grid, make_job, outside, zone
+from tests.helpers import assert_accurate, assert_same, belt, box, curves, errors, grid, make_job, outside, zone
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(catalogue ends|taken as complete|repeat another):dhazard.HazardWarning"
@@ -216,8 +216,8 @@ def test_branches_equal_their_models_run_alone(kernel):
         (smoothed(models={"a": {"kernal": "woo"}}), "Did you mean 'kernel'"),
     ],
 )
-def test_faulty_models_are_refused(job, message):
-    assert message in faults(job)
+def test_bad_models_are_refused(job, message):
+    assert message in errors(job)
 
 
 def test_one_cell_is_a_zone_of_its_size_and_a_faint_one_counts_too():

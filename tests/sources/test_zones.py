@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import dhazard
 from tests import reference
-from tests.helpers import belt, box, curves, faults, make_job, zone
+from tests.helpers import belt, box, curves, errors, make_job, zone
 
 
 def rates(job):
@@ -62,7 +62,7 @@ def test_a_background_is_what_the_other_zones_leave():
 def test_one_self_crossing_polygon_among_a_hundred_is_named():
     zones = [zone(f"Z{index}") for index in range(100)]
     zones[41] = zone("bow tie", [[110, 35], [111, 36], [111, 35], [110, 36]])
-    (message,) = faults(make_job(zones)).splitlines()
+    (message,) = errors(make_job(zones)).splitlines()
     assert "zones, feature 42 ('bow tie')" in message and "Self-intersection" in message
 
 
@@ -91,8 +91,8 @@ def test_one_self_crossing_polygon_among_a_hundred_is_named():
         (make_job([zone("Z", box(35, 110, 36, 111))]), "longitude first"),
     ],
 )
-def test_faulty_sources_are_refused(job, message):
-    assert message in faults(job)
+def test_bad_sources_are_refused(job, message):
+    assert message in errors(job)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_faulty_sources_are_refused(job, message):
         (make_job([zone(azimut2=90)]), "'azimut2' is ignored"),
     ],
 )
-def test_doubtful_sources_draw_a_warning_and_lose_no_rate(job, message):
+def test_suspect_sources_draw_a_warning_and_lose_no_rate(job, message):
     with pytest.warns(dhazard.HazardWarning, match=message):
         assert rates(job)["annual_rate"].sum() == pytest.approx(1)
 

@@ -3,7 +3,7 @@
 import re
 
 from dhazard.catalog.formats.records import record_table
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import Table
 
@@ -21,19 +21,21 @@ def recognises(document: Document) -> bool:
     return any(_LINE.match(line) for line in document.opening[:400].splitlines())
 
 
-def read(document: Document, findings: Findings) -> Table:
+def read(document: Document, diagnostics: Diagnostics) -> Table:
     records = []
     for number, line in enumerate(document.text.split("\n"), 1):
         if not line.strip():
             continue
         cells, place = {name: line[span].strip() for name, span in _SPANS.items()}, f"{document.name}, line {number}"
         if len(line) < 31 or line[18] != "." or line[25] != ".":
-            findings.fault(place, "the line does not keep to the columns of the EQT format. Align it with the others.")
+            diagnostics.error(
+                place, "the line does not keep to the columns of the EQT format. Align it with the others."
+            )
         elif re.fullmatch(r"[0.]+", cells["magnitude"]):
-            findings.fault(place, "the magnitude is 0, which in this format means unknown.")
+            diagnostics.error(place, "the magnitude is 0, which in this format means unknown.")
         else:
             # One dialect gives all events before Christ the year 1, and has the true year or century in the place name.
             if cells["year"].lstrip("0") == "1" and (match := _BEFORE_CHRIST.search(cells["place"])):
                 cells["year"] = f"-{int(match[1]) * 100 - 50 if match[2] else match[1]}"
             records.append((number, cells | {"depth": "" if cells["depth"] == "-1" else cells["depth"]}))
-    return record_table(document, findings, records)
+    return record_table(document, diagnostics, records)

@@ -3,7 +3,7 @@
 import re
 
 from dhazard.catalog.formats.records import magnitude_cells, record_table
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import Table
 
@@ -18,7 +18,7 @@ def recognises(document: Document) -> bool:
     return bool(re.search(r"(?im)^\s*Date +Time +Err +RMS +Latitude|^DATA_TYPE +BULLETIN +I[MS]", document.opening))
 
 
-def read(document: Document, findings: Findings) -> Table:
+def read(document: Document, diagnostics: Diagnostics) -> Table:
     events: list[tuple[int, str, list[str]]] = []
     for number, line in enumerate(document.text.split("\n"), 1):
         if title := _EVENT.fullmatch(line.strip()):
@@ -26,7 +26,7 @@ def read(document: Document, findings: Findings) -> Table:
         elif events:
             events[-1][2].append(line.rstrip())
     return record_table(
-        document, findings, [(number, _cells(lines) | {"place": place}) for number, place, lines in events]
+        document, diagnostics, [(number, _cells(lines) | {"place": place}) for number, place, lines in events]
     )
 
 

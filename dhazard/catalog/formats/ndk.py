@@ -4,7 +4,7 @@ import math
 import re
 
 from dhazard.catalog.formats.records import record_table
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.tables import Table
@@ -17,7 +17,7 @@ def recognises(document: Document) -> bool:
     return bool(re.search(r"(?m)^CENTROID: ", document.opening))
 
 
-def read(document: Document, findings: Findings) -> Table:
+def read(document: Document, diagnostics: Diagnostics) -> Table:
     lines = [(number, line) for number, line in enumerate(document.text.split("\n"), 1) if line.strip()]
     records, end = [], 0
     for at, (number, line) in enumerate(lines):
@@ -29,8 +29,8 @@ def read(document: Document, findings: Findings) -> Table:
             records.append((number, dict(zip(_FIELDS, first.groups(), strict=True)) | {"Mw": f"{magnitude:.2f}"}))
             end = at + 5
         elif first or at == end:
-            findings.fault(f"{document.name}, line {number}", "these are not the five whole lines of an ndk record.")
-    return record_table(document, findings, records)
+            diagnostics.error(f"{document.name}, line {number}", "these are not the five whole lines of an ndk record.")
+    return record_table(document, diagnostics, records)
 
 
 def _dyne_centimetres(tensor: str, axes: str) -> float:

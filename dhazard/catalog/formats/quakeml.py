@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from dhazard.catalog.formats.records import record_table
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.documents import Document
 from dhazard.readers.markup import read_xml
 from dhazard.readers.numbers import parse_number
@@ -15,7 +15,7 @@ def recognises(document: Document) -> bool:
     return document.is_xml and "quakeml" in document.opening[:2000].lower()
 
 
-def read(document: Document, findings: Findings) -> Table:
+def read(document: Document, diagnostics: Diagnostics) -> Table:
     records = []
     for number, event in enumerate(read_xml(document).iter("event"), 1):
         origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
@@ -31,7 +31,7 @@ def read(document: Document, findings: Findings) -> Table:
             "place": event.findtext("description/text", ""),
         }
         records.append((number, cells))
-    return record_table(document, findings, records, "event")
+    return record_table(document, diagnostics, records, "event")
 
 
 def _preferred(event: Element, tag: str) -> Element:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from dhazard.catalog.columns import CATALOG, MAGNITUDE_COLUMNS
 from dhazard.catalog.scales import scale_name
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import Table, table_of
 
@@ -12,12 +12,12 @@ Record = tuple[int, dict[str, str]]
 """Where an event stands in the file, and its cells."""
 
 
-def record_table(document: Document, findings: Findings, records: Sequence[Record], unit: str = "line") -> Table:
+def record_table(document: Document, diagnostics: Diagnostics, records: Sequence[Record], unit: str = "line") -> Table:
     if not records:
         raise InputError(f"{document.name}: it holds no event. Export it again.")
     headers = dict.fromkeys(header for _, cells in records for header in cells)
     columns = [(header, [cells.get(header, "").strip() for _, cells in records]) for header in headers]
-    return table_of(document, columns, lambda row: f"{unit} {records[row][0]}", CATALOG, findings)
+    return table_of(document, columns, lambda row: f"{unit} {records[row][0]}", CATALOG, diagnostics)
 
 
 def magnitude_cells(magnitudes: Iterable[tuple[str, str, str]], author: str) -> dict[str, str]:

@@ -4,7 +4,7 @@ import math
 
 from dhazard.catalog.columns import CATALOG
 from dhazard.catalog.formats.records import record_table
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
 from dhazard.readers.tables import Table
@@ -23,19 +23,19 @@ def recognises(document: Document) -> bool:
     )
 
 
-def read(document: Document, findings: Findings) -> Table:
+def read(document: Document, diagnostics: Diagnostics) -> Table:
     rows, records = _rows(document.text), []
     has_decimal_years = any(parse_number(cells[2]) % 1 > 0 for _, cells in rows if len(cells) > 2)
     for number, cells in rows:
         if len(cells) < min(len(rows[0][1]), len(_FIELDS)):
-            findings.fault(f"{document.name}, line {number}", "the row is cut off.")
+            diagnostics.error(f"{document.name}, line {number}", "the row is cut off.")
             continue
         year, month = parse_number(cells[2]), parse_number(cells[3])
         if math.isfinite(year) and month > 0:
             # The last days of a year may have been rounded up to the next.
             cells[2] = str(math.floor(year) - (has_decimal_years and month == 12 and year % 1 == 0))
         records.append((number, dict(zip(_FIELDS, cells, strict=False))))
-    return record_table(document, findings, records)
+    return record_table(document, diagnostics, records)
 
 
 def _rows(text: str) -> list[tuple[int, list[str]]]:

@@ -33,7 +33,7 @@ FIRST_CAPACITY = 251 * LANES
 """Triangles. Not a power of two, which would make the rows of a list compete for the same cache lines."""
 # The rows of a generation's verdicts: what to do, which edge is longest, and for the rim the mass that a cut may
 # misplace, each corner's squared distance beyond it, and each edge's squared length.
-_FATE, _LONGEST, _DOUBT, _BEYOND, _EDGES = 0, 1, 2, 3, 6
+_FATE, _LONGEST, _UNCERTAINTY, _BEYOND, _EDGES = 0, 1, 2, 3, 6
 _DROP, _KEEP, _HALVE, _RIM = 0, 1, 2, 3
 
 _RIM_TOLERANCE = 2e-3
@@ -103,7 +103,10 @@ def cover(
             mass_inside[zone_of(triangles, queues[_KEEP, turn])] += triangles[MASS, queues[_KEEP, turn]]
         for turn in range(cut):
             index = queues[_RIM, turn]
-            if verdicts[_DOUBT, index] > _RIM_TOLERANCE * mass_inside[zone_of(triangles, unsigned(first + index))]:
+            if (
+                verdicts[_UNCERTAINTY, index]
+                > _RIM_TOLERANCE * mass_inside[zone_of(triangles, unsigned(first + index))]
+            ):
                 queues[_HALVE, unsigned(halved)] = index
                 halved += 1
             else:
@@ -162,7 +165,7 @@ def _judge(
         beyond_c = squared_chord(latitude, c[0], c[1]) - reach * reach
         nearest, farthest = _least(beyond_a, beyond_b, beyond_c), -_least(-beyond_a, -beyond_b, -beyond_c)
         sag, mass = (ab + bc + ca) * single(1 / 12), triangles[MASS, own]
-        doubt = mass * longest / (longest + single(13) * (farthest - nearest))
+        uncertainty = mass * longest / (longest + single(13) * (farthest - nearest))
 
         # No point of a triangle is more than two thirds of its longest edge from the centroid.
         outside = (distance - single(0.7) * size > reach) | ((nearest > HALF * longest) & (size < reach))
@@ -171,7 +174,7 @@ def _judge(
         # The margin settles ties, as in a square, alike for every site.
         tied = longest * single(0.9995)
         verdicts[_LONGEST, index] = single(0) if ab >= tied else ONE if bc >= tied else TWO
-        verdicts[_DOUBT, index] = doubt if size > single(_RIM_FLOOR) else single(0)
+        verdicts[_UNCERTAINTY, index] = uncertainty if size > single(_RIM_FLOOR) else single(0)
         verdicts[_BEYOND, index], verdicts[_BEYOND + 1, index] = beyond_a - sag, beyond_b - sag
         verdicts[_BEYOND + 2, index] = beyond_c - sag
         verdicts[_EDGES, index], verdicts[_EDGES + 1, index], verdicts[_EDGES + 2, index] = ab, bc, ca

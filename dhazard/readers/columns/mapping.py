@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.readers.columns.vocabulary import Column, Match, Vocabulary, header_key, plain, split_header
 
 IGNORE = "ignore"

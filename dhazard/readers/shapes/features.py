@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.archives import ZIP_MARK, members
 from dhazard.readers.documents import COMPANIONS, Document, guess_encoding
 from dhazard.readers.limits import check_limit

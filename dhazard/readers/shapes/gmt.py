@@ -4,7 +4,7 @@ import csv
 import re
 from typing import Any
 
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.documents import Document
 
 

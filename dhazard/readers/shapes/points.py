@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.projections import to_degrees
@@ -22,14 +22,18 @@ PLACE_NAME = Column(
 )
 
 
-def read_points(document: Document, findings: Findings, vocabulary: Vocabulary) -> Table:
+def read_points(document: Document, diagnostics: Diagnostics, vocabulary: Vocabulary) -> Table:
     """A table that has lon and lat, be they columns or the geometry of its features."""
     layer = read_layer(document)
-    return point_table(document, layer, findings, vocabulary) if layer else read_table(document, findings, vocabulary)
+    return (
+        point_table(document, layer, diagnostics, vocabulary)
+        if layer
+        else read_table(document, diagnostics, vocabulary)
+    )
 
 
 def point_table(
-    document: Document, layer: Layer, findings: Findings, vocabulary: Vocabulary, third: str | None = None
+    document: Document, layer: Layer, diagnostics: Diagnostics, vocabulary: Vocabulary, third: str | None = None
 ) -> Table:
     """The geometry comes before any property of the same name. A `third` coordinate only fills that column's blanks."""
     points = np.array([_position(feature.get("geometry")) for feature in layer.features])
@@ -42,7 +46,9 @@ def point_table(
     columns += [("geometry: z", depth)] * bool(third and any(depth))
     if any(own := [str(feature.get("id") or "") for feature in layer.features]):
         columns.append(("feature id", own))
-    table = table_of(document, columns, lambda row: f"feature {row + 1}", _with_geometry(vocabulary, third), findings)
+    table = table_of(
+        document, columns, lambda row: f"feature {row + 1}", _with_geometry(vocabulary, third), diagnostics
+    )
     for name, index in (("lon", 0), ("lat", 1)):
         table.columns[name], table.origins[name] = table.written[index], [index]
         table.contradicted.pop(name, None)

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Floats
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.limits import check_limit
@@ -50,7 +50,7 @@ class _BadShape(ValueError):
 
 def read_shapes(
     document: Document,
-    findings: Findings,
+    diagnostics: Diagnostics,
     vocabulary: Vocabulary = SHAPES,
     *,
     lines: bool = False,
@@ -60,17 +60,17 @@ def read_shapes(
     """The properties and geometry of each feature. Polygons only, unless `lines` are welcome too.
 
     `system` is the reference system of a file that states none. Longitudes run on past 180 degrees where a shape
-    crosses the date line. A faulty shape is left empty, and added to `findings` or passed to `on_bad_shape`.
+    crosses the date line. A bad shape is left empty, and added to `diagnostics` or passed to `on_bad_shape`.
     """
     if layer := read_layer(document, lines):
         own = [str(each).strip() if isinstance(each := f.get("id"), str | int | float) else "" for f in layer.features]
         columns = property_columns(document, layer) or [("", [""] * len(own))]
-        reported = Findings() if vocabulary is SHAPES else findings
+        reported = Diagnostics() if vocabulary is SHAPES else diagnostics
         table = table_of(document, columns, lambda row: f"feature {row + 1}", vocabulary, reported)
-        table.findings, system = findings, layer.system or system
+        table.diagnostics, system = diagnostics, layer.system or system
         geometries = [feature.get("geometry") for feature in layer.features]
     else:
-        table, geometries = read_vertex_table(document, vocabulary, findings, lines)
+        table, geometries = read_vertex_table(document, vocabulary, diagnostics, lines)
         own = [""] * table.size
     _label(table, own)
     convert, vertices = to_degrees(system, document.name), 0
@@ -83,7 +83,7 @@ def read_shapes(
             convert(np.array([(east, north) for east, north, *_ in map(_sequence, positions)], dtype=float))
         )
 
-    shapes, refuse = [], on_bad_shape or table.fault
+    shapes, refuse = [], on_bad_shape or table.error
     for row, geometry in enumerate(geometries):
         shape: BaseGeometry = shapely.Polygon()
         try:

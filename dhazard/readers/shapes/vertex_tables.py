@@ -5,7 +5,7 @@ from typing import Any
 
 import shapely
 
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.columns.vocabulary import LATITUDE, LONGITUDE, Column, Vocabulary
 from dhazard.readers.documents import Document
 from dhazard.readers.tables import Table, read_table
@@ -20,16 +20,16 @@ _LABELS = ("id", "zone", "name", "number")
 
 
 def read_vertex_table(
-    document: Document, vocabulary: Vocabulary, findings: Findings, lines: bool
+    document: Document, vocabulary: Vocabulary, diagnostics: Diagnostics, lines: bool
 ) -> tuple[Table, list[Any]]:
     """A table with a row for each shape, and their GeoJSON geometries. `lines` says what the vertices draw."""
-    own = Findings()
+    own = Diagnostics()
     required = f"{'|'.join(_LABELS)}|wkt lon|wkt lat|wkt"
     table = read_table(document, own, vocabulary.with_columns(*VERTEX_COLUMNS, required=required))
     table, geometries = (table, _from_wkt(table)) if "wkt" in table else _from_vertices(table, vocabulary, lines)
-    findings.adopt(own)
-    own.raise_faults()
-    return replace(table, findings=findings), geometries
+    diagnostics.adopt(own)
+    own.raise_errors()
+    return replace(table, diagnostics=diagnostics), geometries
 
 
 def _from_wkt(table: Table) -> list[Any]:
@@ -45,7 +45,7 @@ def _from_vertices(table: Table, vocabulary: Vocabulary, lines: bool) -> tuple[T
     name = ""
     for row, label in enumerate(table.texts(next(key for key in _LABELS if key in table), required=False)):
         if label and label != name and label in runs:
-            table.fault(row, f"the vertices of '{label}' are not in one run. Sort the table, or rename one shape.")
+            table.error(row, f"the vertices of '{label}' are not in one run. Sort the table, or rename one shape.")
         name = label or name  # Merged cells leave the id, and the properties, on the first row only.
         runs.setdefault(name, []).append(row)
 
@@ -60,7 +60,7 @@ def _from_vertices(table: Table, vocabulary: Vocabulary, lines: bool) -> tuple[T
             cells = table.columns[column]
             filled = [row for row in rows if cells[row]]
             for row in [row for row in filled if cells[row] != cells[filled[0]]][:1]:
-                table.fault(row, f"{column} changes within '{name}'. Give it once, or alike on all its rows.")
+                table.error(row, f"{column} changes within '{name}'. Give it once, or alike on all its rows.")
 
     def firsts(cells: list[str]) -> list[str]:
         return [next((cells[row] for row in rows if cells[row]), "") for rows in runs.values()]

@@ -8,7 +8,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.sources.faults.forecast import MEMORYLESS, Forecast
 from dhazard.sources.faults.moment import Crust, Magnitudes

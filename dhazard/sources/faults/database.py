@@ -11,7 +11,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from dhazard.arrays import Booleans, Floats
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.columns.mapping import find_header
 from dhazard.readers.columns.vocabulary import plain, unit_key
 from dhazard.readers.documents import Document
@@ -90,13 +90,15 @@ class Problems:
             count, first = f"{len(messages):,} of {table.size:,} faults {kind}.", next(iter(messages))
             if outcome and self.skipping:
                 example = f"{table.describe_row(first)}: {messages[first].partition('. ')[0].rstrip('.')}"
-                table.findings.warn(table.name, f"{count} {outcome} The first is {example}.{self._longest(messages)}")
+                table.diagnostics.warn(
+                    table.name, f"{count} {outcome} The first is {example}.{self._longest(messages)}"
+                )
                 continue
             way_out = " To go on regardless, set skip_unusable = true." * bool(outcome)
             for row in list(messages)[:_SHOWN]:
-                table.fault(row, messages[row] + way_out * (len(messages) <= _SHOWN))
+                table.error(row, messages[row] + way_out * (len(messages) <= _SHOWN))
             if len(messages) > _SHOWN:
-                table.findings.fault(table.name, f"in all, {count}{way_out}")
+                table.diagnostics.error(table.name, f"in all, {count}{way_out}")
 
     def _longest(self, rows: Collection[int]) -> str:
         """Leaving out a great fault matters most."""
@@ -121,7 +123,7 @@ class FaultDatabase:
 
 def read_database(
     document: Document,
-    findings: Findings,
+    diagnostics: Diagnostics,
     defaults: Mapping[str, Any],
     exclude: Mapping[str, Sequence[Any]],
     skipping: bool,
@@ -130,7 +132,7 @@ def read_database(
 ) -> FaultDatabase:
     bad_shapes: dict[int, str] = {}
     table, traces = read_shapes(
-        document, findings, FAULTS, lines=True, system=system, on_bad_shape=bad_shapes.__setitem__
+        document, diagnostics, FAULTS, lines=True, system=system, on_bad_shape=bad_shapes.__setitem__
     )
     ids, kept = _unique_ids(table), _not_excluded(table, exclude, f"{place}.exclude")
     table = table.of_rows(kept)
@@ -146,7 +148,7 @@ def _unique_ids(table: Table) -> list[str]:
     given = table.texts("id", required=False)
     uses = Counter(given)
     if repeated := [each for each, count in uses.items() if each and count > 1]:
-        table.findings.warn(
+        table.diagnostics.warn(
             table.name,
             f"{len(repeated):,} ids are used by several faults, such as '{repeated[0]}'. Each of those counts as a "
             "fault of its own, with its number in the file added to the id. Check that none is listed twice.",
@@ -163,14 +165,14 @@ def _not_excluded(table: Table, exclude: Mapping[str, Sequence[Any]], place: str
         spelt = np.array([plain(cell).lower() for cell in cells], object)
         for value in map(str, unwanted):
             if not (own := spelt == plain(value).lower()).any():
-                table.findings.warn(place, f"no fault has the {header} '{value}'. {suggestion(value, set(cells))}")
+                table.diagnostics.warn(place, f"no fault has the {header} '{value}'. {suggestion(value, set(cells))}")
             dropped |= own
         if index is not None and index in table.unclaimed:
             table.claim(index, "a reason to exclude")
     if dropped.all():
         raise InputError(f"{place}: this leaves no fault. Exclude fewer.")
     if exclude:
-        table.findings.note(place, f"{dropped.sum():,} of {table.size:,} faults are excluded.")
+        table.diagnostics.note(place, f"{dropped.sum():,} of {table.size:,} faults are excluded.")
     return np.flatnonzero(~dropped).tolist()
 
 
@@ -256,7 +258,7 @@ class _Reader:
             for cell, own in zip(cells, needed, strict=True)
             if own and math.isnan(rakes[cell]) and not is_blank(cell)
         ]:
-            self.table.findings.warn(
+            self.table.diagnostics.warn(
                 self.table.name,
                 f"'{self.table.header('slip_type')}' names no sense of slip for {len(unknown):,} faults, as with "
                 f"'{unknown[0][:60]}', so their rake is the default. Write reverse, normal, dextral or sinistral.",
@@ -271,11 +273,11 @@ class _Reader:
         return np.where(lacking, self.defaults[name][style.astype(int)], values)
 
     def _report(self, values: dict[str, Floats], summed: Booleans, unresolved: Booleans) -> None:
-        table, findings = self.table, self.table.findings
+        table, diagnostics = self.table, self.table.diagnostics
         if counts := [f"{name} for {self.defaulted[name]:,}" for name in PROPERTIES if self.defaulted.get(name)]:
-            findings.note(table.name, f"of {table.size:,} faults, the defaults give {', '.join(counts)}.")
+            diagnostics.note(table.name, f"of {table.size:,} faults, the defaults give {', '.join(counts)}.")
         if summed.any():
-            findings.note(
+            diagnostics.note(
                 table.name,
                 f"{summed.sum():,} slip rates are summed from their components, on the fault plane."
                 + f" Shortening across {unresolved.sum():,} vertical faults is left out." * bool(unresolved.any()),
@@ -291,7 +293,7 @@ class _Reader:
             and has_both.mean() > 0.9
             and (np.abs(level / np.maximum(values["slip_rate"], 1e-9) - 1)[telling] < 0.02).mean() > 0.9
         ):
-            findings.warn(
+            diagnostics.warn(
                 table.name,
                 f"'{table.header('slip_rate')}' is used as the slip rate, but it is only the horizontal rate, which on "
                 "a dipping fault is less. To resolve the components onto the fault plane instead, add "

@@ -10,7 +10,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import bin_edges
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import parse_section, read_toml
 from dhazard.sources.faults import renewal
@@ -57,12 +57,12 @@ def forecast(
     model: a renewal model for all ruptures, in place of their own. step: the width of the magnitude bins.
     """
     inputs = Inputs()
-    with inputs.findings.collecting():
+    with inputs.diagnostics.collecting():
         settings, ruptures, file = load_forecast(source, inputs, "forecast")
         forecasts = forecast_ruptures(ruptures, settings, settings.years, step, model, file)
-        warn_of_limits(forecasts, file, inputs.findings)
-    inputs.findings.raise_faults()
-    inputs.findings.issue_warnings()
+        warn_of_limits(forecasts, file, inputs.diagnostics)
+    inputs.diagnostics.raise_errors()
+    inputs.diagnostics.issue_warnings()
     return forecasts
 
 
@@ -110,18 +110,18 @@ def is_overdue(forecast: Forecast) -> bool:
     return forecast.elapsed > forecast.details.get("longest_interval", math.inf)
 
 
-def warn_of_limits(forecasts: Mapping[str, Forecast], file: str, findings: Findings) -> None:
+def warn_of_limits(forecasts: Mapping[str, Forecast], file: str, diagnostics: Diagnostics) -> None:
     for name, each in forecasts.items():
         place = f"{file}, ruptures.{name}"
         if is_overdue(each):
-            findings.warn(
+            diagnostics.warn(
                 place,
                 f"{each.elapsed:g} years have passed, more than the model's longest interval of "
                 f"{each.details['longest_interval']:.0f}. It is taken as due at once, at its largest magnitude; "
                 "but the dates contradict the model.",
             )
         if each.second_event > max(0.05 * each.probability, 1e-3):
-            findings.warn(
+            diagnostics.warn(
                 place,
                 f"a second event in the window has the probability {each.second_event:.2g}. Hazard counts it; "
                 "the table's probability is that of one or more, and its magnitudes are the first's.",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.columns.vocabulary import Column, Vocabulary
 from dhazard.sources.faults.moment import Crust
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.tables import read_table
 from dhazard.sources.faults.forecast_file import ForecastSettings, RuptureSettings
@@ -57,7 +57,7 @@ def resolve_ruptures(settings: ForecastSettings, inputs: Inputs, file: str) -> d
     """In the file's order. Smaller ruptures are settled first, since a larger one may take the moment they leave."""
     resolver = _Resolver(settings, inputs, file)
     for name in sorted(settings.ruptures, key=lambda name: len(resolver.segments[name])):
-        with inputs.findings.collecting():
+        with inputs.diagnostics.collecting():
             resolver.resolve(name)
     if len(resolver.done) < len(settings.ruptures):
         raise InputError
@@ -72,12 +72,12 @@ def resolve_ruptures(settings: ForecastSettings, inputs: Inputs, file: str) -> d
         ]
         if excess := [ratio for ratio in ratios if ratio > 1.1]:
             message = f"the ruptures on its segments release {max(excess):.2f} times the moment that their slip gives."
-            inputs.findings.warn(f"{file}, ruptures.{name}", f"{message} Check their rates, or give each a share.")
-    _warn_of_misspelling(resolver.segments, file, inputs.findings)
+            inputs.diagnostics.warn(f"{file}, ruptures.{name}", f"{message} Check their rates, or give each a share.")
+    _warn_of_misspelling(resolver.segments, file, inputs.diagnostics)
     return {name: resolver.done[name] for name in settings.ruptures}
 
 
-def _warn_of_misspelling(segments: dict[str, frozenset[str]], file: str, findings: Findings) -> None:
+def _warn_of_misspelling(segments: dict[str, frozenset[str]], file: str, diagnostics: Diagnostics) -> None:
     """A rupture that no larger one resets, beside a larger one with a segment of nearly its name."""
     uses = Counter(segment for own in segments.values() for segment in own)
     alone = {segment.lower(): segment for own in segments.values() for segment in own if len(own) == uses[segment] == 1}
@@ -85,7 +85,7 @@ def _warn_of_misspelling(segments: dict[str, frozenset[str]], file: str, finding
         for segment in sorted(each for each in own if len(own) > 1 and uses[each] == 1):
             if near := difflib.get_close_matches(segment.lower(), alone, n=1, cutoff=0.8):
                 message = f"'{segment}' is not '{alone[near[0]]}', which is therefore not reset. Check the spelling."
-                findings.warn(f"{file}, ruptures.{name}.segments", message)
+                diagnostics.warn(f"{file}, ruptures.{name}.segments", message)
 
 
 class _Resolver:
@@ -99,13 +99,13 @@ class _Resolver:
         """Each event's rupture, and its age in each draw, from oldest to youngest. A `last` is an exact event."""
         settings, events = self.settings, []
         if settings.palaeo is not None:
-            table = read_table(inputs.open(settings.palaeo, f"{self.file}, palaeo"), inputs.findings, PALAEO)
+            table = read_table(inputs.open(settings.palaeo, f"{self.file}, palaeo"), inputs.diagnostics, PALAEO)
             events = list(
                 zip(table.texts("rupture"), table.numbers("age", -200, 1e6), table.numbers("error", 0), strict=True)
             )
             for row, (name, _, _) in enumerate(events):
                 if name and name not in settings.ruptures:
-                    table.fault(row, f"there is no rupture '{name}'. {suggestion(name, settings.ruptures)}")
+                    table.error(row, f"there is no rupture '{name}'. {suggestion(name, settings.ruptures)}")
             if any(name not in settings.ruptures or math.isnan(age + error) for name, age, error in events):
                 raise InputError
         for name in dict.fromkeys(name for name, _, _ in events):

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.relations import Relation
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.kernels.ruptures.fault_surface import FaultSurface, joined, surface_below
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, listed
@@ -45,8 +45,10 @@ class FaultSettings(SourceSettings, Crust):
         if self.attenuation is None:
             raise InputError(f"{place}.attenuation: this key is missing. Name a relation.")
         relation, scale = load_relation(self.attenuation, inputs, f"{place}.attenuation"), self.scale(place)
-        document, findings = inputs.open(self.faults, f"{place}.faults"), inputs.findings
-        database = read_database(document, findings, self.defaults, self.exclude, self.skip_unusable, self.crs, place)
+        document, diagnostics = inputs.open(self.faults, f"{place}.faults"), inputs.diagnostics
+        database = read_database(
+            document, diagnostics, self.defaults, self.exclude, self.skip_unusable, self.crs, place
+        )
         ruptures: list[ForecastRupture] = []
         taken: set[int] = set()
         try:
@@ -56,14 +58,14 @@ class FaultSettings(SourceSettings, Crust):
             steady = {row: fault for row in rows if (fault := self._steady_fault(database, row, relation, scale))}
         finally:
             database.problems.report()
-        if self.skip_unusable and not (ruptures or steady or findings.faults):
+        if self.skip_unusable and not (ruptures or steady or diagnostics.errors):
             raise InputError(
                 f"{document.name}: every fault is skipped. Give a slip_rate under defaults, or map its column."
             )
         for twice in {belt.name for belt in ruptures} & {belt.name for belt in steady.values()}:
-            findings.fault(place, f"'{twice}' names both a rupture and a fault outside it. Rename one.")
-        self._warn_of_doubtful(database, steady)
-        _warn_of_long_ruptures([*ruptures, *steady.values()], place, findings)
+            diagnostics.error(place, f"'{twice}' names both a rupture and a fault outside it. Rename one.")
+        self._warn_of_odd_values(database, steady)
+        _warn_of_long_ruptures([*ruptures, *steady.values()], place, diagnostics)
         return [*ruptures, *steady.values()]
 
     def _surface(self, database: FaultDatabase, row: int) -> FaultSurface | None:
@@ -130,14 +132,14 @@ class FaultSettings(SourceSettings, Crust):
                 problems.unusable(row, "are too small", str(error))
         return None
 
-    def _warn_of_doubtful(self, database: FaultDatabase, faults: dict[int, SteadyFault]) -> None:
+    def _warn_of_odd_values(self, database: FaultDatabase, faults: dict[int, SteadyFault]) -> None:
         found: dict[str, list[int]] = {}
         for row, fault in faults.items():
             given, edges = {key: values[row] for key, values in database.values.items()}, fault.seismicity().edges
             by_area, surface = np.isnan(given["magnitude"]), fault.surface
             along = surface.ends[-1, 1] - surface.ends[0, 0]
             strike = np.degrees(np.arctan2(np.cross(surface.ends[0, 0], along)[2], along[2]))
-            doubts = {
+            checks = {
                 "the only magnitude comes from its area, and is below mmax. To reach mmax, give magnitude.": (
                     by_area and edges.size == 2 and fault.magnitude < given["mmax"]
                 ),
@@ -152,7 +154,7 @@ class FaultSettings(SourceSettings, Crust):
                     given["dip"] < VERTICAL and abs(np.sin(np.radians(given["dip_direction"] - strike))) < 0.174
                 ),
             }
-            for message in (message for message, holds in doubts.items() if holds):
+            for message in (message for message, holds in checks.items() if holds):
                 found.setdefault(message, []).append(row)
         for message, rows in found.items():
             database.table.warn(rows[0], f"here and for {len(rows) - 1:,} other faults, " * (len(rows) > 1) + message)
@@ -168,7 +170,7 @@ class FaultSettings(SourceSettings, Crust):
     ) -> tuple[list[ForecastRupture], set[int]]:
         """The belts, and the rows of the traces that they use. A segment is a fault's id, or its unique name."""
         settings, ruptures, file = load_forecast(self.forecast, inputs, f"{place}.forecast")
-        findings, uses = inputs.findings, Counter(database.names)
+        diagnostics, uses = inputs.diagnostics, Counter(database.names)
         rows = {name: row for row, name in enumerate(database.names) if name and uses[name] == 1}
         rows |= {name: row for row, name in enumerate(database.ids)}
         segments = set[str]().union(*(each.segments for each in ruptures.values()))
@@ -194,12 +196,12 @@ class FaultSettings(SourceSettings, Crust):
             for name, each in found.items():
                 if variation != UNCHANGED and is_overdue(each):
                     message = "on some branches the model's longest interval has passed, so it is taken as due at once."
-                    findings.warn(f"{file}, ruptures.{name}", f"{message} Check those branches against its dates.")
+                    diagnostics.warn(f"{file}, ruptures.{name}", f"{message} Check those branches against its dates.")
             return found
 
-        warn_of_limits(forecast(UNCHANGED), file, inputs.findings)
+        warn_of_limits(forecast(UNCHANGED), file, inputs.diagnostics)
         chances = ", ".join(f"{name} {each.probability:.3g}" for name, each in forecast(UNCHANGED).items())
-        inputs.findings.note(
+        inputs.diagnostics.note(
             place, f"the chance of each rupture in the {years:g} years from {settings.start:g}: {chances}."
         )
         belts = []
@@ -216,7 +218,7 @@ def _values_of(database: FaultDatabase, row: int) -> dict[str, float]:
     return own | {key: value for key, value in _STANDARD.items() if np.isnan(own[key])}
 
 
-def _warn_of_long_ruptures(faults: Sequence[Fault], place: str, findings: Findings) -> None:
+def _warn_of_long_ruptures(faults: Sequence[Fault], place: str, diagnostics: Diagnostics) -> None:
     """A relation of epicentral distance sees a rupture as a point at its middle, which leaves the ends low."""
     sizes = []
     for fault in (fault for fault in faults if not fault.relation.uses_depth):
@@ -231,7 +233,7 @@ def _warn_of_long_ruptures(faults: Sequence[Fault], place: str, findings: Findin
         )
         middle, end = relation.predict(measure, magnitude, np.array([0, length / 2]), np.zeros(1), 0)[0][:, 0]
         lower = f"{100 * np.exp(end - middle):.2g} % of" if measure.logarithmic else f"{middle - end:.1f} degrees below"
-        findings.warn(
+        diagnostics.warn(
             place,
             f"'{relation.name}' takes the distance to the middle of a rupture, so hazard is low near the ends of those "
             f"over {_LONG} km long ({len(long):,} here). At the ends of '{fault.name}' ({length:.0f} km), the median "

@@ -19,7 +19,7 @@ from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
 from dhazard.catalog.reading import warn_of_repeats
 from dhazard.catalog.recurrence import fit_law
 from dhazard.catalog.scales import UNSTATED
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.kernels.epicentres import spread
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.readers.documents import Inputs
@@ -64,20 +64,20 @@ class _Model:
             settings.mmin,
             settings.mmax,
         )
-        self.note = partial(inputs.findings.note, place)
-        self.grid = grid = CellGrid(*settings.grid.axes(inputs.findings, f"{place}.grid"), settings.grid.step)
+        self.note = partial(inputs.diagnostics.note, place)
+        self.grid = grid = CellGrid(*settings.grid.axes(inputs.diagnostics, f"{place}.grid"), settings.grid.step)
         maps = (self.mmax - self.mmin) / settings.magnitude_step if settings.kernel == "woo" else 1
         check_limit(
             "cells x maps of a smoothed source", math.prod(grid.shape) * maps, f"{place}.grid", "Take larger steps."
         )
         if (gigabytes := math.prod(grid.shape) * maps * _BYTES_A_CELL / 1e9) > 4:
             message = f"its cells and magnitude bins may need up to {gigabytes:.0f} GB in each process."
-            inputs.findings.warn(place, f"{message} Take a larger step or magnitude_step, or give a radius.")
+            inputs.diagnostics.warn(place, f"{message} Take a larger step or magnitude_step, or give a radius.")
         if grid.shape[1] * grid.step > 360 + SLACK or np.abs(grid.latitude).max() >= 90:
             raise InputError(f"{place}.grid: its cells overlap round the globe, or hold a pole. Shrink it.")
         listed = settings.read_events(settings.catalog, inputs, f"{place}.catalog")
         catalog = within_depths(
-            listed, settings.min_depth, settings.max_depth, f"{place}.catalog", inputs.findings.note
+            listed, settings.min_depth, settings.max_depth, f"{place}.catalog", inputs.diagnostics.note
         )
         catalog = decluster(catalog, settings.decluster) if catalog else catalog
         self.events = self.on_grid = catalog[grid.cell_of(catalog.longitude, catalog.latitude) >= 0]
@@ -89,7 +89,7 @@ class _Model:
             message = (
                 f"all {count:,} events on the grid are left out by their depth, so this source has no earthquakes."
             )
-            inputs.findings.warn(place, f"{message} To count them, change min_depth or max_depth.")
+            inputs.diagnostics.warn(place, f"{message} To count them, change min_depth or max_depth.")
             return
         periods: Any = settings.completeness
         if periods == "stepp":
@@ -102,9 +102,9 @@ class _Model:
             self.events = self.events[self.events.year >= settings.end - self.periods.duration(capped)]
         if not self.events:
             raise InputError(f"{place}: no event lies on the grid, within its period and under mmax. Check all three.")
-        self.periods.warn_of_gaps(catalog, f"{place}.completeness", inputs.findings)
+        self.periods.warn_of_gaps(catalog, f"{place}.completeness", inputs.diagnostics)
         if settings.decluster == "none":
-            warn_of_repeats(self.events, f"{place}.catalog", inputs.findings)
+            warn_of_repeats(self.events, f"{place}.catalog", inputs.diagnostics)
         self.periods = self.periods.for_events(self.events)
         self.note(f"{len(self.events):,} main shocks lie on the grid, within their periods.")
 
@@ -114,7 +114,7 @@ class _Model:
         if not others and own not in (UNSTATED, scale.name):
             if "magnitude_type" in self.settings.model_fields_set:
                 message = f"its magnitudes are {own}, and are used as {scale.name}. Give convert."
-                self.inputs.findings.warn(f"{self.place}.catalog", message)
+                self.inputs.diagnostics.warn(f"{self.place}.catalog", message)
             else:
                 scale = replace(scale, name=own)
         # A conversion that names no target leads to the source's own scale, and so to no relation's.
@@ -126,7 +126,7 @@ class _Model:
             return self.settings.b
         fitted = self.events[self.events.magnitude <= self.mmax]
         fit = fit_law(
-            fitted, self.periods, self.mmin, self.mmax, "weichert", None, 0.1, self.place, self.inputs.findings
+            fitted, self.periods, self.mmin, self.mmax, "weichert", None, 0.1, self.place, self.inputs.diagnostics
         )
         self.note(f"b is fitted as {fit.b:.3f} ± {fit.b_error:.3f}.")
         return fit.b
@@ -141,7 +141,7 @@ class _Model:
             exposure = self.periods.end - start
             if (above := weights[events.magnitude > self.mmax + SLACK].sum() / weights.sum()) > 0:
                 message = f"events above mmax hold {100 * above:.0f} % of the energy, which smaller ones then release."
-                self.inputs.findings.warn(self.place, f"{message} Raise mmax, or weigh by count.")
+                self.inputs.diagnostics.warn(self.place, f"{message} Raise mmax, or weigh by count.")
         smooth = self._from_epicentres if self.settings.kernel in ("elliptical", "equal-area") else self._from_cells
         rates = smooth(events, weights) * self.settings.weight / exposure
         return lambda edges: rates[None]
@@ -224,7 +224,7 @@ class _Model:
             f"a distance of {distance:g} km best foretells the {is_late.sum():,} events of the last {withheld:g} years."
         )
         if distance in (smoothers.CANDIDATE_DISTANCES[0], smoothers.CANDIDATE_DISTANCES[-1]):
-            self.inputs.findings.warn(
+            self.inputs.diagnostics.warn(
                 self.place, f"{distance:g} km is the end of the range tried. Consider giving a distance."
             )
         return distance
@@ -243,7 +243,7 @@ class _Model:
 
     def _shapes(self, key: str) -> list[shapely.geometry.base.BaseGeometry]:
         document = self.inputs.open(getattr(self.settings, key), f"{self.place}.{key}")
-        _, shapes = read_shapes(document, self.inputs.findings, lines=key == "faults", system=self.settings.crs)
+        _, shapes = read_shapes(document, self.inputs.diagnostics, lines=key == "faults", system=self.settings.crs)
         if not all(shapes):
             raise InputError
         return shapes

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from dhazard.catalog.declustering import Declustering
 from dhazard.catalog.reading import CatalogSettings
-from dhazard.findings import InputError
+from dhazard.diagnostics import InputError
 from dhazard.readers.documents import Inputs
 from dhazard.readers.grids import GridSettings
 from dhazard.readers.settings import WEIGHT_TOLERANCE, Number, Reference, parse_section
@@ -72,7 +72,7 @@ class SmoothedSettings(SourceSettings, CatalogSettings):
         common = {key: getattr(self, key) for key in self.model_fields_set - {"models", "weight"}}
         models: dict[str, SmoothedSettings] = {}
         for label, own in self.models.items():
-            with inputs.findings.collecting():
+            with inputs.diagnostics.collecting():
                 given = {"weight": 1 / len(self.models)} | common | own
                 model = parse_section(SmoothedSettings, given, "", f"{place}.models.{label}")
                 if "columns" in own:
@@ -82,10 +82,10 @@ class SmoothedSettings(SourceSettings, CatalogSettings):
                 models[label] = model
         total = math.fsum(model.weight for model in models.values())
         if len(models) == len(self.models) and abs(total - 1) > WEIGHT_TOLERANCE + 1e-12:
-            inputs.findings.fault(f"{place}.models", f"the weights sum to {total:.6g}. Make them sum to 1.")
+            inputs.diagnostics.error(f"{place}.models", f"the weights sum to {total:.6g}. Make them sum to 1.")
         belts: list[Belt] = []
         for label, model in models.items():
-            with inputs.findings.collecting():
+            with inputs.diagnostics.collecting():
                 if model.weight and self.weight:
                     scaled = model.model_copy(update={"weight": model.weight / total * self.weight})
                     belts += smoothed_belts(scaled, label, inputs, f"{place}.models.{label}")
@@ -105,10 +105,10 @@ class SmoothedSettings(SourceSettings, CatalogSettings):
         ]
         needed += ["zones", "zone_weight"] * (self.zones is not None or self.zone_weight is not None)
         needed += ["faults"] * (self.kernel == "elliptical" and self.azimuth is None)
-        faults = [f"{place}.{key}: this key is missing. Add it." for key in needed if getattr(self, key) is None]
+        errors = [f"{place}.{key}: this key is missing. Add it." for key in needed if getattr(self, key) is None]
         unused = (own & _KERNEL_KEYS) - allowed | (own & {"models"})
-        faults += [
+        errors += [
             f"{place}.{key}: the kernel '{self.kernel}' has no use for this. Remove it." for key in sorted(unused)
         ]
-        if faults:
-            raise InputError(*faults)
+        if errors:
+            raise InputError(*errors)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import tidy
-from dhazard.findings import Findings
+from dhazard.diagnostics import Diagnostics
 from dhazard.readers.columns.vocabulary import plain
 
 _LOWEST, HIGHEST = 0.0, 10.0
@@ -33,7 +33,7 @@ def parse_class(header: str) -> list[float] | None:
     return None
 
 
-def close_gaps(classes: Floats, place: str, findings: Findings) -> Floats:
+def close_gaps(classes: Floats, place: str, diagnostics: Diagnostics) -> Floats:
     """Classes (class, 2) that count magnitudes in tenths, as classes that meet.
 
     Reports write 4.0-4.9 and 5.0-5.4 for 4.0-5.0 and 5.0-5.5. Older papers write 6.1-6.5 and 6.6-7.0 for 6.0-6.5 and
@@ -50,7 +50,7 @@ def close_gaps(classes: Floats, place: str, findings: Findings) -> Floats:
         if move in moves and 0 < (half - classes[edge]) * (1 if move == "up" else -1) < 0.1001:
             closed[edge] = half
     if moves:
-        findings.note(place, f"the magnitude classes are read as {', '.join(map(class_text, closed[order]))}.")
+        diagnostics.note(place, f"the magnitude classes are read as {', '.join(map(class_text, closed[order]))}.")
     return closed
 
 
@@ -58,10 +58,10 @@ def class_text(edges: Sequence[float]) -> str:
     return f"{edges[0]:g} and up" if edges[1] >= HIGHEST else f"{edges[0]:g}-{edges[1]:g}"
 
 
-def warn_of_class_gaps(classes: Floats, place: str, findings: Findings) -> None:
+def warn_of_class_gaps(classes: Floats, place: str, diagnostics: Diagnostics) -> None:
     for lower, upper in pairwise(sorted(classes.tolist())):
         if lower[1] < upper[0]:
-            findings.warn(
+            diagnostics.warn(
                 place,
                 f"magnitudes between the classes {class_text(lower)} and {class_text(upper)} are shared by area. "
                 "If that is not meant, start one class where the other ends.",

@@ -31,7 +31,7 @@ def read_directions(table: Table, azimuth_from: str | None) -> Directions:
     second = table.numbers("azimuth2", -360, 360, default=np.nan, parse=parse)
     has_second = np.array([not is_blank(cell) for cell in table.texts("azimuth2", required=False)])
     if azimuth_from is None and "方向角" in table.header("azimuth"):
-        table.findings.warn(
+        table.diagnostics.warn(
             table.name,
             f"'{table.header('azimuth')}' is read as clockwise from north, but reports usually count 方向角 "
             'anticlockwise from east. Say which holds, with azimuth_from = "east" or azimuth_from = "north".',
@@ -42,7 +42,7 @@ def read_directions(table: Table, azimuth_from: str | None) -> Directions:
             table.written[index]
         ):
             message = f"the column '{header}' is ignored: a zone has at most two directions. Join the closest two."
-            table.findings.warn(table.name, message)
+            table.diagnostics.warn(table.name, message)
     azimuths = np.column_stack([first, np.where(np.isnan(second), first, second)])
     return Directions(90 - azimuths if azimuth_from == "east" else azimuths, _weights(table, has_second), has_second)
 
@@ -57,17 +57,17 @@ def _weights(table: Table, has_second: Booleans) -> Floats:
     if largest > 1 and ("weight1" in table or "%" in plain(table.header("weight2"))):
         table.factors |= dict.fromkeys(columns, 0.01)
     first, second = (
-        table.numbers(name, 0, 1, default=np.nan, mend="Give a fraction, not a percentage.") for name in columns
+        table.numbers(name, 0, 1, default=np.nan, fix="Give a fraction, not a percentage.") for name in columns
     )
     is_given = [[not is_blank(cell) for cell in table.texts(name, required=False)] for name in columns]
     weights = np.where(np.isnan(second), np.nan_to_num(1 - first) * has_second, second)
     for row, total in enumerate(first + weights):
         if has_second[row] and not (is_given[0][row] or is_given[1][row]):
-            table.fault(row, "azimuth2 has no weight2. Give one: 0.5 for conjugate faults, 0.3 for a lesser set.")
+            table.error(row, "azimuth2 has no weight2. Give one: 0.5 for conjugate faults, 0.3 for a lesser set.")
         elif weights[row] > 0 and not has_second[row]:
-            table.fault(row, "weight2 has no azimuth2. Give the second direction, or remove the weight.")
+            table.error(row, "weight2 has no azimuth2. Give the second direction, or remove the weight.")
         elif abs(total - 1) > 0.011:
-            table.fault(
+            table.error(
                 row, f"the probabilities of its directions sum to {total:.3g}. Give two at most, that sum to 1."
             )
     return weights

@@ -12,7 +12,7 @@ from dhazard.arrays import Floats
 from dhazard.catalog import decluster
 from dhazard.catalog.declustering import Declustering
 from dhazard.catalog.reading import CatalogSettings
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.readers.columns.mapping import find_header
 from dhazard.readers.documents import Inputs
 from dhazard.readers.settings import Number, Reference, Section
@@ -60,28 +60,28 @@ class EvidenceSettings(Section):
         wanted = {name for weights in self.classes.values() for name in weights} - {AREA, *values}
         known = [AREA, *values]
         if self.factors is not None:
-            table = read_zone_table(inputs.open(self.factors, f"{place}.factors"), inputs.findings)
+            table = read_zone_table(inputs.open(self.factors, f"{place}.factors"), inputs.diagnostics)
             rows = zone_rows(table, zones)
             headers = table.use.headers
             if find_header(AREA, headers) is not None and any(AREA in weights for weights in self.classes.values()):
                 message = f"the factor '{AREA}' is each polygon's own. To use this table's column, rename it."
-                inputs.findings.warn(table.name, message)
+                inputs.diagnostics.warn(table.name, message)
             known += [headers[index] for index in table.unclaimed]
             for name in sorted(wanted):
                 if (index := find_header(name, headers)) is not None:
                     column = table.claim(index, "a factor")
                     values[name] = np.append(table.numbers(column, 0, default=math.nan), math.nan)[rows]
-        faults = [
+        errors = [
             f"{place}.classes: there is no factor '{name}'. {suggestion(name, known)}"
             for name in sorted(wanted - values.keys())
         ]
         classes = [parse_class(header) for header in self.classes]
         if None in classes:
-            faults.append(f'{place}.classes: a key is not a magnitude class. Write each as in "6.0-6.5", with quotes.')
-        if faults:
-            raise InputError(*faults)
+            errors.append(f'{place}.classes: a key is not a magnitude class. Write each as in "6.0-6.5", with quotes.')
+        if errors:
+            raise InputError(*errors)
         return Evidence(
-            close_gaps(np.array(classes), f"{place}.classes", inputs.findings),
+            close_gaps(np.array(classes), f"{place}.classes", inputs.diagnostics),
             list(self.classes.values()),
             values,
             place,
@@ -104,7 +104,7 @@ class Evidence:
             for name in weights:
                 values = np.where(reaches, areas if name == AREA else self.values[name][rows], 0)
                 for zone in np.flatnonzero(np.isnan(values)).tolist():
-                    inputs.findings.fault(
+                    inputs.diagnostics.error(
                         where, f"zone '{zones[zone]}' has no value for '{name}'. Give one, or write 0."
                     )
                 if np.nansum(values) > 0:
@@ -118,7 +118,7 @@ class Evidence:
                     )
                     reasons[zone, index] = f"evidence: {'; '.join(terms)}"
             elif reaches.sum() > 1:
-                inputs.findings.warn(
+                inputs.diagnostics.warn(
                     where, f"every factor is 0 in the belt of zone '{zones[0]}', so it is shared by area."
                 )
         return ClassShares(self.classes, shares, reasons).of_zones(range(len(rows)))

@@ -16,7 +16,7 @@ from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog import Recurrence
 from dhazard.catalog.magnitudes import GutenbergRichter, tidy
-from dhazard.findings import InputError, suggestion
+from dhazard.diagnostics import InputError, suggestion
 from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Inputs
 from dhazard.readers.shapes.reading import read_shapes
@@ -61,28 +61,28 @@ class ZoneTable:
 
 def read_belts(belts: Any, attenuation: Any, inputs: Inputs, place: str) -> BeltTable:
     common = None
-    with inputs.findings.collecting():
+    with inputs.diagnostics.collecting():
         if attenuation is not None:
             common = load_relation(attenuation, inputs, f"{place}.attenuation")
     if isinstance(belts, Mapping) and belts and all(isinstance(each, Recurrence) for each in belts.values()):
         keys = ("b", "rate", "mmin", "mmax")
         belts = [{"belt": name} | {key: getattr(fit, key) for key in keys} for name, fit in belts.items()]
-    table = read_table(inputs.open(belts, f"{place}.belts"), inputs.findings, BELTS)
+    table = read_table(inputs.open(belts, f"{place}.belts"), inputs.diagnostics, BELTS)
     names = table.identifiers("belt")
-    b = table.numbers("b", 0.01, 3, mend="Give the b of lg N = a - b M.")
-    rates = table.numbers("rate", 0, mend="Give earthquakes a year, from mmin to mmax.")
+    b = table.numbers("b", 0.01, 3, fix="Give the b of lg N = a - b M.")
+    rates = table.numbers("rate", 0, fix="Give earthquakes a year, from mmin to mmax.")
     mmin, mmax = _lower_bounds(table), tidy(table.numbers("mmax", 0, 10))
     for row in np.flatnonzero(mmin >= mmax).tolist():
-        table.fault(row, f"mmax {mmax[row]:g} is not above mmin {mmin[row]:g}. Correct one of them.")
+        table.error(row, f"mmax {mmax[row]:g} is not above mmin {mmin[row]:g}. Correct one of them.")
 
     relations = {"": common}
     for row, name in enumerate(own := table.texts("attenuation", required=False)):
         if name not in relations:
             relations[name] = None
-            with inputs.findings.collecting():
+            with inputs.diagnostics.collecting():
                 relations[name] = load_relation(name, inputs, table.place(row))
     if attenuation is None and "" in own:
-        inputs.findings.fault(f"{place}.attenuation", "this key is missing. Name a relation here, or for each belt.")
+        inputs.diagnostics.error(f"{place}.attenuation", "this key is missing. Name a relation here, or for each belt.")
     laws = [GutenbergRichter(*row) for row in np.column_stack([b, rates, mmin, mmax]).tolist()]
     return BeltTable(table, names, laws, [relations[name] for name in own])
 
@@ -105,7 +105,7 @@ def read_zones(
 ) -> ZoneTable:
     """`background` and `azimuth_from` are None where the job does not give them."""
     document = inputs.open(zones, f"{place}.zones")
-    table, outlines = read_shapes(document, inputs.findings, ZONES, system=system)
+    table, outlines = read_shapes(document, inputs.diagnostics, ZONES, system=system)
     required = ["id", "belt", "mmax", "azimuth"]
     if absent := [column for column in required if column not in table]:
         raise InputError(
@@ -121,7 +121,7 @@ def read_zones(
     _cut_backgrounds(found, _marked_as_background(found) if background is None else background, place)
     for row, outline in enumerate(outlines):
         if not outline.is_empty and outline.area < max(_SMALLEST_AREA, _NARROWEST * outline.length):
-            table.fault(row, "the zone has next to no area. Draw it at least a metre across.")
+            table.error(row, "the zone has next to no area. Draw it at least a metre across.")
             outlines[row] = shapely.Polygon()
     return found
 
@@ -133,7 +133,7 @@ def _marked_as_background(zones: ZoneTable) -> list[str]:
     ids = [zones.ids[row] for row in sorted(rows, key=lambda row: zones.outlines[row].area)]
     if ids:
         listed = ", ".join(ids[:20]) + ", ..." * (len(ids) > 20)
-        zones.table.findings.note(zones.table.name, f"the other zones are cut out of the background zones {listed}.")
+        zones.table.diagnostics.note(zones.table.name, f"the other zones are cut out of the background zones {listed}.")
     return ids
 
 
@@ -143,9 +143,9 @@ def _cut_backgrounds(zones: ZoneTable, labels: list[str], place: str) -> None:
     taken = [each for zone, each in zip(ids, outlines, strict=True) if each and zone not in background]
     for zone in background:
         if zone not in ids:
-            zones.table.findings.fault(f"{place}.background", f"there is no zone '{zone}'. {suggestion(zone, ids)}")
+            zones.table.diagnostics.error(f"{place}.background", f"there is no zone '{zone}'. {suggestion(zone, ids)}")
         elif outline := outlines[row := ids.index(zone)]:
             outlines[row] = cut_out(outline, taken)
             taken.append(outline)
             if outlines[row].is_empty:
-                zones.table.fault(row, "the other zones cover this background zone. Enlarge it, or remove it.")
+                zones.table.error(row, "the other zones cover this background zone. Enlarge it, or remove it.")

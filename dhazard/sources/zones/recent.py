@@ -3,7 +3,7 @@
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.settings import Number, Section
 from dhazard.sources.zones.files import ZoneTable
 from dhazard.sources.zones.shares import SUM_TOLERANCE
@@ -20,17 +20,19 @@ class RecurrenceSettings(Section):
     start: Number
     zones: dict[str, _Recent]
 
-    def rates(self, table: ZoneTable, years: float, findings: Findings, place: str) -> Floats:
+    def rates(self, table: ZoneTable, years: float, diagnostics: Diagnostics, place: str) -> Floats:
         """For each zone, 1 / (interval - the time from its last event to the end of the forecast); or NaN."""
         zones, zone_mmax, rates = table.ids, table.mmax, np.full(len(table.ids), np.nan)
         for label, recent in self.zones.items():
             name, left = table.id_of(label), recent.interval - (self.start + years - recent.last)
             if name not in zones:
-                findings.fault(f"{place}.zones", f"there is no zone '{name}'. {suggestion(name, zones)}")
+                diagnostics.error(f"{place}.zones", f"there is no zone '{name}'. {suggestion(name, zones)}")
             elif zone_mmax[zones.index(name)] <= GREAT:
-                findings.fault(f"{place}.zones.{name}", f"its mmax is not above {GREAT}. Raise that, or remove this.")
+                diagnostics.error(
+                    f"{place}.zones.{name}", f"its mmax is not above {GREAT}. Raise that, or remove this."
+                )
             elif left <= 0 or recent.last > self.start:
-                findings.fault(
+                diagnostics.error(
                     f"{place}.zones.{name}",
                     f"an event in {recent.last:g} with an interval of {recent.interval:g} years must precede the "
                     f"forecast and leave time after its end, {self.start + years:g}. Correct them, or remove this.",

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import tidy
-from dhazard.findings import Findings, InputError, suggestion
+from dhazard.diagnostics import Diagnostics, InputError, suggestion
 from dhazard.readers.documents import Inputs
 from dhazard.readers.limits import check_limit
 from dhazard.readers.settings import Number, Reference, listed
@@ -57,8 +57,8 @@ class ZoneSettings(SourceSettings):
         return self
 
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
-        findings, belts = inputs.findings, None
-        with findings.collecting():
+        diagnostics, belts = inputs.diagnostics, None
+        with diagnostics.collecting():
             belts = read_belts(self.belts, self.attenuation, inputs, place)
         background = self.background if "background" in self.model_fields_set else None
         azimuth_from = self.azimuth_from if "azimuth_from" in self.model_fields_set else None
@@ -70,37 +70,37 @@ class ZoneSettings(SourceSettings):
         for row, belt in enumerate(zones.table.references("belt", belts.names)):
             members[belt].append(row)
         for belt in members.keys() - {"", *belts.names}:
-            zones.table.fault(
+            zones.table.error(
                 members[belt][0], f"{belts.table.name} has no belt '{belt}'. {suggestion(belt, belts.names)}"
             )
         assembled: list[Belt] = []
         for row, belt in enumerate(belts.names):
             if belt and _fit_together(belts, row, zones, members[belt], self.partial):
-                with findings.collecting():
+                with diagnostics.collecting():
                     assembled.append(self._assemble(belts, row, zones, members[belt], sharing, inputs, place))
         return assembled
 
     def _read_sharing(self, zones: ZoneTable, years: float, inputs: Inputs, place: str) -> _Sharing | None:
         """None if the zones are `partial` and their table of shares has errors."""
-        findings = inputs.findings
+        diagnostics = inputs.diagnostics
         sharing = _Sharing(place, ClassShares.by_area(len(zones.ids)), np.full(len(zones.ids), np.nan))
         if self.shares is not None:
-            with findings.collecting():
-                document, faults = inputs.open(self.shares, f"{place}.shares"), len(findings.faults)
-                typed = replace(read_shares(document, zones, findings), partial=self.partial)
-                if len(findings.faults) == faults:  # Sums over a faulty table would only repeat its faults.
+            with diagnostics.collecting():
+                document, known = inputs.open(self.shares, f"{place}.shares"), len(diagnostics.errors)
+                typed = replace(read_shares(document, zones, diagnostics), partial=self.partial)
+                if len(diagnostics.errors) == known:  # Sums over a bad table would only repeat its errors.
                     sharing.table_name, sharing.typed = document.name, typed
         for zone in set(map(zones.id_of, self.handover)) - set(zones.ids):
-            findings.fault(f"{place}.handover", f"there is no zone '{zone}'. {suggestion(zone, zones.ids)}")
+            diagnostics.error(f"{place}.handover", f"there is no zone '{zone}'. {suggestion(zone, zones.ids)}")
         if self.recurrence:
-            sharing.great_rates = self.recurrence.rates(zones, years, findings, f"{place}.recurrence")
-        with findings.collecting():
+            sharing.great_rates = self.recurrence.rates(zones, years, diagnostics, f"{place}.recurrence")
+        with diagnostics.collecting():
             if self.evidence:
                 sharing.evidence = self.evidence.load(zones, inputs, f"{place}.evidence")
         classes = [each.classes for each in (sharing.typed, sharing.evidence) if each]
         if not self.partial:
-            warn_of_class_gaps(np.vstack(classes), sharing.table_name, findings)
-        with findings.collecting():
+            warn_of_class_gaps(np.vstack(classes), sharing.table_name, diagnostics)
+        with diagnostics.collecting():
             if self.immunity:
                 sharing.immunity = self.immunity.load(zones.outlines, years, inputs, f"{place}.immunity")
         return sharing if sharing.typed.partial == self.partial else None
@@ -118,9 +118,9 @@ class ZoneSettings(SourceSettings):
         name, law, relation = belts.names[row], belts.laws[row], belts.relations[row]
         names, zone_mmax = [zones.ids[index] for index in members], zones.mmax[members]
         shares, outlines = sharing.typed.of_zones(members), [zones.outlines[index] for index in members]
-        shares.check(law, names, zone_mmax, f"{sharing.table_name}, belt '{name}'", inputs.findings)
+        shares.check(law, names, zone_mmax, f"{sharing.table_name}, belt '{name}'", inputs.diagnostics)
         if relation is None or not all(outlines):
-            raise InputError  # Their faults are reported already.
+            raise InputError  # Their errors are reported already.
         bins = (law.mmax - law.mmin) / self.magnitude_step + np.unique(zone_mmax).size
         check_limit(
             "zones x magnitude bins in a belt",
@@ -156,15 +156,15 @@ class ZoneSettings(SourceSettings):
         )
         whole = replace(belt, handover=np.full(len(names), np.inf))
         _check_shares(
-            whole, f"{sharing.table_name}, belt '{name}'", f"{place}.recurrence, belt '{name}'", inputs.findings
+            whole, f"{sharing.table_name}, belt '{name}'", f"{place}.recurrence, belt '{name}'", inputs.diagnostics
         )
         if np.isfinite(belt.handover).any():
             before, after = ((each.shares @ each.rates).sum() for each in (whole.seismicity(), belt.seismicity()))
-            inputs.findings.note(
+            inputs.diagnostics.note(
                 f"{place}.handover, belt '{name}'", f"{before - after:.3g} earthquakes a year are left to faults."
             )
         if belt.immunity:
-            _report_immunity(whole, belt.immunity, f"{place}.immunity, belt '{name}'", inputs.findings)
+            _report_immunity(whole, belt.immunity, f"{place}.immunity, belt '{name}'", inputs.diagnostics)
         return belt
 
 
@@ -172,7 +172,7 @@ def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[in
     """Check one belt's magnitudes against its zones'."""
     name, law, zone_mmax = belts.names[row], belts.laws[row], zones.mmax[members]
     if not members:
-        report = belts.table.warn if partial else belts.table.fault
+        report = belts.table.warn if partial else belts.table.error
         report(row, f"{zones.table.name} has no zone of belt '{name}'. Add one, or remove the belt.")
     if not (members and law.mmin < law.mmax) or np.isnan(zone_mmax).any():
         return False
@@ -182,7 +182,7 @@ def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[in
         elif mmax <= law.mmin:
             zones.table.warn(index, f"mmax {mmax:g} is not above the belt's mmin, so the zone is inactive.")
     if zone_mmax.max() < law.mmax and not partial:
-        belts.table.fault(
+        belts.table.error(
             row,
             f"no zone of belt '{name}' can take magnitudes {zone_mmax.max():g} to {law.mmax:g}. "
             f"{IF_PARTIAL} Otherwise lower the belt's mmax, or raise a zone's.",
@@ -190,7 +190,7 @@ def _fit_together(belts: BeltTable, row: int, zones: ZoneTable, members: list[in
     return partial or bool(zone_mmax.max() >= law.mmax)
 
 
-def _check_shares(belt: ZonedBelt, place: str, rule_place: str, findings: Findings) -> None:
+def _check_shares(belt: ZonedBelt, place: str, rule_place: str, diagnostics: Diagnostics) -> None:
     try:
         plain = belt.seismicity(Variation(immunity=False))
     except InputError as error:
@@ -206,14 +206,14 @@ def _check_shares(belt: ZonedBelt, place: str, rule_place: str, findings: Findin
         and not belt.class_shares.partial
         and (plain.shares @ great).sum() < 0.999 * great.sum()
     ):
-        findings.warn(
+        diagnostics.warn(
             rule_place,
             f"no other zone has a share from M {GREAT}, so the belt keeps only {(plain.shares @ great).sum():.3g} of "
             f"its {great.sum():.3g} such earthquakes a year. If they occur elsewhere, raise the mmax of those zones.",
         )
 
 
-def _report_immunity(belt: ZonedBelt, immunity: Immunity, place: str, findings: Findings) -> None:
+def _report_immunity(belt: ZonedBelt, immunity: Immunity, place: str, diagnostics: Diagnostics) -> None:
     lowest, after = immunity.edges[0], belt.seismicity()
     affected = after.rates * (after.edges[:-1] >= lowest)
     plain = belt.seismicity(Variation(immunity=False))
@@ -221,11 +221,11 @@ def _report_immunity(belt: ZonedBelt, immunity: Immunity, place: str, findings: 
     before, kept = (shares @ affected).sum(), (after.shares @ affected).sum()
     if not before:
         return
-    findings.note(
+    diagnostics.note(
         place,
         f"the rate from M {lowest:g} goes from {before:.4g} to {kept:.4g} a year "
         f"({100 * (kept / before - 1):+z.1f} %).",
     )
     unscaled = Immunity(immunity.edges, immunity.factors, False).applied_to(after.shares, after.edges)
     if immunity.renormalize and (immune := np.flatnonzero(~unscaled.any(axis=0))).size:
-        findings.warn(place, f"every zone is immune to M {after.edges[immune[0]]:g}, so that bin keeps its shares.")
+        diagnostics.warn(place, f"every zone is immune to M {after.edges[immune[0]]:g}, so that bin keeps its shares.")

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dhazard.findings import Findings, suggestion
+from dhazard.diagnostics import Diagnostics, suggestion
 from dhazard.readers.columns.vocabulary import plain
 from dhazard.readers.documents import Document
 from dhazard.readers.numbers import parse_number
@@ -18,37 +18,39 @@ from dhazard.sources.zones.files import ZoneTable
 from dhazard.sources.zones.shares import SUM_TOLERANCE, ClassShares
 
 
-def read_shares(document: Document, zones: ZoneTable, findings: Findings) -> ClassShares:
+def read_shares(document: Document, zones: ZoneTable, diagnostics: Diagnostics) -> ClassShares:
     """Read a table with a row for each of `zones` and a column for each class, such as 6.0-6.5."""
     table = read_zone_table(
-        document, findings, lambda headers: ["a magnitude class such as 6.0-6.5"] * (not any(map(parse_class, headers)))
+        document,
+        diagnostics,
+        lambda headers: ["a magnitude class such as 6.0-6.5"] * (not any(map(parse_class, headers))),
     )
     found = sorted((edges, index) for index in table.unclaimed if (edges := parse_class(table.use.headers[index])))
     for header in (table.use.headers[index] for index in table.unclaimed):
         if re.search(r"\d", header) and not parse_class(header) and not re.search(r"km|^column ", header):
             fix = f"Write it as in 6.0-6.5 or ≥7.5, or add {document.columns.example('ignore', header)}."
-            findings.fault(table.name, f"column '{header}' is not a magnitude class. {fix}")
+            diagnostics.error(table.name, f"column '{header}' is not a magnitude class. {fix}")
     headers, classes = (
         [table.use.headers[index] for _, index in found],
         np.reshape([each for each, _ in found], (-1, 2)),
     )
     for header in (header for header, (low, high) in zip(headers, classes, strict=True) if low >= high):
-        findings.fault(table.name, f"class {header} is empty. Write the lower magnitude first.")
+        diagnostics.error(table.name, f"class {header} is empty. Write the lower magnitude first.")
     for first, second in pairwise(range(len(found))):
         if classes[first, 1] > classes[second, 0]:
             message = f"classes {headers[first]} and {headers[second]} overlap. Start one where the other ends."
-            findings.fault(table.name, message)
-    classes = close_gaps(classes, table.name, findings) if found else classes
+            diagnostics.error(table.name, message)
+    classes = close_gaps(classes, table.name, diagnostics) if found else classes
 
     given = np.full((table.size + 1, len(found)), np.nan)
     for column, ((_, index), own) in enumerate(zip(found, classes, strict=True)):
         name = table.claim(index, f"the share of M {class_text(own.tolist())}")
         given[:-1, column] = table.numbers(
-            name, 0, 1 + SUM_TOLERANCE, default=np.nan, mend="Give fractions, not percentages.", parse=_parse_share
+            name, 0, 1 + SUM_TOLERANCE, default=np.nan, fix="Give fractions, not percentages.", parse=_parse_share
         )
     rows = zone_rows(table, zones)
     for zone in (zone for zone, row in zip(zones.ids, rows, strict=True) if zone and row < 0):
-        findings.fault(table.name, f"zone '{zone}' is missing. Add a row for it.")
+        diagnostics.error(table.name, f"zone '{zone}' is missing. Add a row for it.")
     return ClassShares(classes, given[rows], np.full(given[rows].shape, "shares table", object))
 
 
@@ -58,10 +60,10 @@ def _parse_share(text: str, decimal_comma: bool) -> float:
 
 
 def read_zone_table(
-    document: Document, findings: Findings, also_lacking: Callable[[list[str]], list[str]] = lambda _: []
+    document: Document, diagnostics: Diagnostics, also_lacking: Callable[[list[str]], list[str]] = lambda _: []
 ) -> Table:
     """A table with a row for each zone."""
-    return table_of_rows(document, read_rows(document, SHARES, also_lacking), SHARES, findings)
+    return table_of_rows(document, read_rows(document, SHARES, also_lacking), SHARES, diagnostics)
 
 
 def zone_rows(table: Table, zones: ZoneTable) -> list[int]:
@@ -75,7 +77,7 @@ def zone_rows(table: Table, zones: ZoneTable) -> list[int]:
     table.identifiers(best)
     row_of_zone = {zone: row for row, zone in enumerate(found[best])}
     for zone in sorted(row_of_zone.keys() - {"", *zones.ids}, key=row_of_zone.__getitem__):
-        table.fault(row_of_zone[zone], f"there is no zone '{zone}'. {suggestion(zone, zones.ids)}")
+        table.error(row_of_zone[zone], f"there is no zone '{zone}'. {suggestion(zone, zones.ids)}")
     for column in found.keys() - {best, "number"}:
         labels = table.texts(column, required=False)
         for row, (zone, other) in enumerate(zip(found[best], found[column], strict=True)):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dhazard.arrays import Floats
 from dhazard.catalog.magnitudes import GutenbergRichter
-from dhazard.findings import Findings, InputError
+from dhazard.diagnostics import Diagnostics, InputError
 from dhazard.sources.zones.classes import HIGHEST, class_text
 
 SUM_TOLERANCE = 0.01
@@ -76,7 +76,7 @@ class ClassShares:
             return weights / np.maximum(weights.sum(axis=0), self.partial)
 
     def check(
-        self, law: GutenbergRichter, zones: Sequence[str], zone_mmax: Floats, place: str, findings: Findings
+        self, law: GutenbergRichter, zones: Sequence[str], zone_mmax: Floats, place: str, diagnostics: Diagnostics
     ) -> None:
         """Check one belt's shares in the classes that its magnitudes reach."""
         for (low, high), shares in zip(self.classes, self.shares.T, strict=True):
@@ -84,13 +84,15 @@ class ClassShares:
                 continue
             where, reaches = f"{place}, class {class_text((low, high))}", zone_mmax > low
             if (total := np.nansum(shares)) > 1 + SUM_TOLERANCE + 1e-12:
-                findings.fault(where, f"the shares sum to {total:.4g}, which is above 1. Give fractions of the belt.")
+                diagnostics.error(
+                    where, f"the shares sum to {total:.4g}, which is above 1. Give fractions of the belt."
+                )
             elif total < 1 - SUM_TOLERANCE - 1e-12 and not self.partial:
-                findings.fault(where, f"the shares sum to {total:.4g}. {IF_PARTIAL} Otherwise make them sum to 1.")
+                diagnostics.error(where, f"the shares sum to {total:.4g}. {IF_PARTIAL} Otherwise make them sum to 1.")
             for zone in np.flatnonzero(reaches & np.isnan(shares)).tolist():
-                findings.fault(where, f"zone '{zones[zone]}' has no share. Give one, or write 0.")
+                diagnostics.error(where, f"zone '{zones[zone]}' has no share. Give one, or write 0.")
             for zone in np.flatnonzero(~reaches & (shares > 0)).tolist():
-                findings.warn(
+                diagnostics.warn(
                     where,
                     f"zone '{zones[zone]}' has a share, but its mmax is {zone_mmax[zone]:g}. "
                     + ("That share is not used." if self.partial else "The other zones take that share."),
@@ -100,7 +102,7 @@ class ClassShares:
             for low, high in self.classes:
                 covered = max(covered, high) if low <= covered else covered
             if covered < min(law.mmax, zone_mmax.max()):
-                findings.fault(
+                diagnostics.error(
                     place,
                     f"no class has shares for the magnitudes just above {covered:g}. With partial = true, nothing can "
                     "be shared by area, because the belt's own area is unknown. Give shares for all magnitudes.",

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import dhazard
-from tests.helpers import belt, box, faults, make_job, zone
+from tests.helpers import belt, box, errors, make_job, zone
 from tests.sources.test_evidence import FACTORS, model
 from tests.sources.test_faults import fault, fault_job
 from tests.sources.test_smoothing import events, smoothed
@@ -36,7 +36,7 @@ ALONE_IN_THE_BELT = make_job(
         (smoothed(events([(110, 35)] * 40, 4, range(1980, 2020))), "starts in 1980"),
     ],
 )
-def test_a_doubtful_job_draws_a_warning(job, message):
+def test_a_suspect_job_draws_a_warning(job, message):
     assert message in " ".join(dhazard.load_job(job).warnings)
 
 
@@ -54,7 +54,7 @@ def test_a_doubtful_job_draws_a_warning(job, message):
     ],
 )
 def test_a_job_that_contradicts_itself_is_refused(job, message):
-    assert message in faults(job)
+    assert message in errors(job)
 
 
 def test_the_property_zone_beats_a_features_row_number():

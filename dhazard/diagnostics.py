@@ -1,4 +1,4 @@
-"""What is wrong or doubtful in a user's input, gathered so that all of it is reported at once."""
+"""Errors and warnings about a user's input, gathered so that all of them are reported at once."""
 
 import difflib
 import warnings
@@ -11,14 +11,19 @@ GO_ON = "Finished blocks are kept: run the same command again, without --overwri
 
 
 class InputError(ValueError):
-    """Bad input. Each of `faults` names the file, the place and the mend."""
+    """Bad input. Each of `errors` names the file, the place and the fix."""
 
-    def __init__(self, *faults: str) -> None:
-        super().__init__(*faults)
-        self.faults = faults
+    def __init__(self, *errors: str) -> None:
+        super().__init__(*errors)
+        self.errors = errors
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """The name of `errors` in release 0.2."""
+        return self.errors
 
     def __str__(self) -> str:
-        return "\n".join(self.faults)
+        return "\n".join(self.errors)
 
 
 class RunError(RuntimeError):
@@ -26,7 +31,7 @@ class RunError(RuntimeError):
 
 
 class HazardWarning(UserWarning):
-    """Input that is usable but doubtful, or a result that needs a second look."""
+    """Input that is usable but may be wrong, or a result that needs a second look."""
 
 
 @dataclass
@@ -48,20 +53,20 @@ class ColumnUse:
         return [header for index, header in enumerate(self.headers) if header and index not in self.meanings]
 
 
-class Findings:
-    """The faults and warnings met so far, each once, in the order met."""
+class Diagnostics:
+    """The errors and warnings met so far, each once, in the order met."""
 
-    def __init__(self, most_faults: float = 1000) -> None:
-        self.most_faults = most_faults
-        self.faults: dict[str, None] = {}
+    def __init__(self, most_errors: float = 1000) -> None:
+        self.most_errors = most_errors
+        self.errors: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
         self.notes: dict[str, None] = {}
         self.columns: list[ColumnUse] = []
 
-    def fault(self, place: str, message: str) -> None:
-        if len(self.faults) >= self.most_faults:
-            raise InputError(*self.faults, "There are more faults: mend these first.")
-        self.faults[f"{place}: {message}"] = None
+    def error(self, place: str, message: str) -> None:
+        if len(self.errors) >= self.most_errors:
+            raise InputError(*self.errors, "There are more errors. Fix these first.")
+        self.errors[f"{place}: {message}"] = None
 
     def warn(self, place: str, message: str) -> None:
         self.warnings[f"{place}: {message}"] = None
@@ -70,23 +75,23 @@ class Findings:
         """Something that was derived from the input, such as a fitted b, and that the user should see."""
         self.notes[f"{place}: {message}"] = None
 
-    def adopt(self, other: "Findings") -> None:
-        """Take over all but its faults."""
+    def adopt(self, other: "Diagnostics") -> None:
+        """Take over all but its errors."""
         self.warnings |= other.warnings
         self.notes |= other.notes
         self.columns += other.columns
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
-        """Keep the faults of an `InputError` raised inside, and carry on after the block."""
+        """Keep the errors of an `InputError` raised inside, and carry on after the block."""
         try:
             yield
         except InputError as error:
-            self.faults.update(dict.fromkeys(error.faults))
+            self.errors.update(dict.fromkeys(error.errors))
 
-    def raise_faults(self) -> None:
-        if self.faults:
-            raise InputError(*self.faults)
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(*self.errors)
 
     def issue_warnings(self) -> None:
         for message in self.warnings:
@@ -94,7 +99,7 @@ class Findings:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The mend for an unknown name: the nearest known one, or else a list of them."""
+    """The fix for an unknown name: the nearest known one, or else a list of them."""
     by_lower_case = {name.lower(): name for name in known}
     if nearest := difflib.get_close_matches(word[:100].lower(), list(by_lower_case)[:2000], n=1):
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
