@@ -2,7 +2,7 @@
 
 Nothing here depends on a belt's rate or b, on other sources, or on the sites. Hazard therefore stays exactly
 linear in the rates, and a site gets the same numbers in every job that holds it. The constants keep the
-generated cases of `tests/engine/test_accuracy.py` within about 1 % of the reference integration.
+generated cases of `tests/integration/test_accuracy.py` within about 1 % of the reference integration.
 """
 
 import math

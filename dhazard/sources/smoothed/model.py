@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
@@ -28,16 +28,14 @@ from dhazard.readers.shapes.reading import move_beside, read_shapes
 from dhazard.sources.seismicity import MagnitudeScale
 from dhazard.sources.smoothed import smoothers
 from dhazard.sources.smoothed.belts import GriddedBelt
+from dhazard.sources.smoothed.keys import SmoothedKeys
 from dhazard.sources.smoothed.woo import regress_bandwidth, scatter_factor, woo_rates
-
-if TYPE_CHECKING:
-    from dhazard.sources.smoothed.settings import SmoothedSettings
 
 _BYTES_A_CELL = 1350
 """While its triangles are sorted into a tree."""
 
 
-def smoothed_belts(settings: "SmoothedSettings", name: str, inputs: Inputs, place: str) -> list[GriddedBelt]:
+def smoothed_belts(settings: SmoothedKeys, name: str, inputs: Inputs, place: str) -> list[GriddedBelt]:
     """One belt; or none, where the limits on depth leave no event."""
     model = _Model(settings, inputs, place)
     relation = load_relation(settings.attenuation, inputs, f"{place}.attenuation")
@@ -54,7 +52,7 @@ def smoothed_belts(settings: "SmoothedSettings", name: str, inputs: Inputs, plac
 
 
 class _Model:
-    def __init__(self, settings: "SmoothedSettings", inputs: Inputs, place: str) -> None:
+    def __init__(self, settings: SmoothedKeys, inputs: Inputs, place: str) -> None:
         assert settings.grid and settings.end is not None and settings.completeness is not None
         assert settings.mmin is not None and settings.mmax is not None
         self.settings, self.inputs, self.place, self.mmin, self.mmax = (

@@ -1,3 +1,5 @@
+"""Small stores that the tests of studies, pictures, exports and reports share."""
+
 import pytest
 
 import dhazard
