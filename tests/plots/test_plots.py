@@ -4,7 +4,7 @@ import pytest
 import dhazard
 from tests.attenuation.test_relations import rows_in_lg
 from tests.helpers import make_job
-from tests.results.conftest import HOSTILE
+from tests.stores import HOSTILE
 
 
 @pytest.mark.parametrize(

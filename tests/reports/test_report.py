@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dhazard
-from tests.results.cases import JOBS, with_ids
-from tests.results.conftest import HOSTILE
+from tests.stores import HOSTILE
+from tests.studies.awkward_cases import JOBS, with_ids
 
 pytestmark = pytest.mark.slow
 

@@ -18,7 +18,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import to_hex
 
 import dhazard
-from tests.results.cases import CASES, JOBS, UNFINISHED, Cases, by_site, datasets, is_same, layer_name, table_of
+from tests.studies.awkward_cases import CASES, JOBS, UNFINISHED, Cases, by_site, datasets, is_same, layer_name, table_of
 
 pytestmark = pytest.mark.filterwarnings(
     "error",

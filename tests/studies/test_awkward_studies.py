@@ -10,10 +10,10 @@ import pytest
 import dhazard
 from dhazard.sources.zones.belts import ZonedBelt
 from tests.helpers import belt, box, make_job, zone
-from tests.results.cases import JOBS, NAMES, by_site, is_same, table_of, with_ids
-from tests.results.test_awkward_results import assert_map, pytestmark, words  # noqa: F401
 from tests.sources.test_faults import fault, fault_job
 from tests.sources.test_smoothing import smoothed
+from tests.studies.awkward_cases import JOBS, NAMES, by_site, is_same, table_of, with_ids
+from tests.studies.test_awkward_results import assert_map, pytestmark, words  # noqa: F401
 
 QUICK = ("none at one site",)
 LEFT_OUT = ("grid", "no hazard", "all above", "one level")

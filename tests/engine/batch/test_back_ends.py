@@ -24,7 +24,7 @@ def isolated(tool, *command, cwd):
     if not (shutil.which(tool) and os.geteuid() == 0) and not os.environ.get("CI"):
         pytest.skip(f"needs {tool}, and root for a network namespace")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    script = ["bash", ROOT / "tests/batch/isolated.sh", *["--slurm"] * (tool == "slurmd")]
+    script = ["bash", ROOT / "tests/engine/batch/isolated.sh", *["--slurm"] * (tool == "slurmd")]
     done = subprocess.run([*script, *command], cwd=cwd, env=environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stdout + done.stderr
     return done.stdout
