@@ -1,10 +1,10 @@
 """The interface through which every kind of source reaches the kernel."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import Annotated, Any, Protocol
+from functools import cached_property, lru_cache
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -122,17 +122,31 @@ class Variation:
 UNCHANGED = Variation()
 
 
-class Belt(Protocol):
-    """A part of a source with a magnitude distribution of its own."""
+class Belt(ABC):
+    """A part of a source with a magnitude distribution of its own: a seismic belt, a smoothed model or a fault."""
 
-    @property
-    def name(self) -> str: ...
+    name: str
 
     @property
     def switches(self) -> Collection[str]:
         """Which of the variations "immunity" and "renewal" change it."""
+        return ()
 
-    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity: ...
+    @property
+    def b_value(self) -> float | None:
+        """Of the one Gutenberg-Richter law that all its earthquakes follow, if there is one."""
+        return None
+
+    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+        return self._unchanged if variation == UNCHANGED else self._varied(variation)
+
+    @cached_property
+    def _unchanged(self) -> Seismicity:
+        return self._varied(UNCHANGED)
+
+    @abstractmethod
+    def _varied(self, variation: Variation) -> Seismicity:
+        """Work out the belt's earthquakes on one branch of the logic tree."""
 
 
 class SourceSettings(Section):

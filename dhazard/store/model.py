@@ -23,7 +23,7 @@ def describe_model(job: Job) -> bytes:
         for belt in belts:
             own = belt.seismicity()
             rates = own.shares @ own.rates
-            b = {"b": round(belt.law.b, 4)} if hasattr(belt, "law") and not getattr(belt, "by_bin", False) else {}
+            b = {} if belt.b_value is None else {"b": round(belt.b_value, 4)}
             span = {"mmin": round(own.edges[0], 3), "mmax": round(own.edges[-1], 3)}
             model["belts"].append(
                 {"source": source, "belt": belt.name}

@@ -1,6 +1,5 @@
 """Faults as belts: each is one, so that a logic tree can single it out."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,13 +11,13 @@ from dhazard.diagnostics import InputError
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.sources.faults.forecast import MEMORYLESS, Forecast
 from dhazard.sources.faults.moment import Crust, Magnitudes
-from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
+from dhazard.sources.seismicity import UNCHANGED, Belt, MagnitudeScale, Seismicity, Variation
 
 DISTRIBUTIONS = ("characteristic", "exponential", "youngs-coppersmith")
 
 
 @dataclass(frozen=True, eq=False)
-class Fault(ABC):
+class Fault(Belt):
     name: str
     """Its id."""
     title: str
@@ -26,9 +25,6 @@ class Fault(ABC):
     surface: FaultSurface
     relation: Relation
     scale: MagnitudeScale
-
-    @abstractmethod
-    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity: ...
 
     def _seismicity(self, edges: Floats, rates: Floats, at_least: Floats | None = None) -> Seismicity:
         none = np.zeros(1)
@@ -55,9 +51,8 @@ class SteadyFault(Fault):
     rate: float
     step: float
     crust: Crust
-    switches = ()
 
-    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+    def _varied(self, variation: Variation) -> Seismicity:
         shift, b = variation.mmax_shift, self.b + sum(change for change, _ in variation.b_shifts)
         if self.distribution == "characteristic":
             magnitudes = Magnitudes.normal(self.magnitude + shift, self.sigma, self.lowest + shift, self.mmax + shift)
@@ -81,7 +76,7 @@ class ForecastRupture(Fault):
     forecast: Callable[[Variation], dict[str, Forecast]]
     switches = ("renewal",)
 
-    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+    def _varied(self, variation: Variation) -> Seismicity:
         own = self.forecast(variation if variation.rate_factor else UNCHANGED)[self.name]
         parts = own.magnitude_probabilities / (own.probability or 1) * bool(variation.rate_factor)
         if own.model in MEMORYLESS:

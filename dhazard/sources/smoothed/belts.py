@@ -12,13 +12,13 @@ from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges
 from dhazard.kernels.areas.footprint import Footprint, build_footprint
 from dhazard.kernels.smoothing import CellGrid
 from dhazard.kernels.sphere import spherical_areas
-from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
+from dhazard.sources.seismicity import Belt, MagnitudeScale, Seismicity, Variation
 
 _TWO_HALVES = np.array([[[-1, -1], [1, -1], [1, 1]], [[-1, -1], [1, 1], [-1, 1]]]) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class GriddedBelt:
+class GriddedBelt(Belt):
     """One map of rates, and a Gutenberg-Richter law; or a map for each magnitude bin, and no law."""
 
     name: str
@@ -34,9 +34,12 @@ class GriddedBelt:
     depths: tuple[float, ...]
     scale: MagnitudeScale
     _footprints: dict[object, tuple[Floats, Footprint, Floats]] = field(default_factory=dict)
-    switches = ()
 
-    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+    @property
+    def b_value(self) -> float | None:
+        return None if self.by_bin else self.law.b
+
+    def _varied(self, variation: Variation) -> Seismicity:
         law, plain = variation.applied_to(self.law), Variation(mmax_shift=variation.mmax_shift).applied_to(self.law)
         edges = bin_edges(law.mmin, law.mmax, self.magnitude_step)
         if (key := law.mmax if self.by_bin else None) not in self._footprints:

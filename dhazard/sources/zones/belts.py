@@ -11,13 +11,13 @@ from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
 from dhazard.kernels.areas.footprint import Footprint
 from dhazard.sources.immunity import Immunity
-from dhazard.sources.seismicity import UNCHANGED, MagnitudeScale, Seismicity, Variation
+from dhazard.sources.seismicity import Belt, MagnitudeScale, Seismicity, Variation
 from dhazard.sources.zones.recent import GREAT, apply_recurrence
 from dhazard.sources.zones.shares import ClassShares
 
 
 @dataclass(frozen=True, eq=False)
-class ZonedBelt:
+class ZonedBelt(Belt):
     """A belt: one Gutenberg-Richter law, whose earthquakes are shared among zones magnitude by magnitude."""
 
     name: str
@@ -46,7 +46,11 @@ class ZonedBelt:
     def switches(self) -> list[str]:
         return ["immunity"] if self.immunity else []
 
-    def seismicity(self, variation: Variation = UNCHANGED) -> Seismicity:
+    @property
+    def b_value(self) -> float:
+        return self.law.b
+
+    def _varied(self, variation: Variation) -> Seismicity:
         law, reach = variation.applied_to(self.law), np.minimum(self.zone_mmax, self.law.mmax)
         zone_mmax = tidy(reach + variation.mmax_shift)
         classes = self.class_shares.extended(reach, self.areas) if variation.mmax_shift > 0 else self.class_shares
