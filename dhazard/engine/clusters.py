@@ -1,6 +1,5 @@
 """Start and stop the cluster that a cluster file describes. Nothing listens beyond loopback unless it says so."""
 
-import asyncio
 import importlib
 import inspect
 import logging
@@ -142,21 +141,17 @@ def _scale(cluster: Any, settings: ClusterSettings) -> None:
 
 
 async def _submit(cluster: Any, jobs: int) -> None:
-    """Raise a refusal from the queue. Outside the cluster's own loop, `scale` would only log it."""
+    """Submit the jobs, and raise a refusal from the queue. `scale` submits them later, and only logs one."""
     from distributed import Status
 
-    log = logging.getLogger("tornado.application")
-    was_disabled, log.disabled = log.disabled, True
+    while len(cluster.worker_spec) < jobs:
+        cluster.worker_spec.update(cluster.new_worker_spec())
     try:
-        cluster.scale(jobs=jobs)
         await cluster
     except Exception:
         for job in cluster.workers.values():
             job.status = Status.failed  # A cluster cannot be closed while it takes any for starting.
         raise
-    finally:
-        await asyncio.sleep(0.01)
-        log.disabled = was_disabled
 
 
 def _check_keys(options: Mapping[str, Any], takers: list[Any], name: str) -> None:
