@@ -17,7 +17,7 @@ from dhazard.job.coordinates import unique_names
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution
 from dhazard.kernels.disaggregation import Scenarios, accumulate
-from dhazard.kernels.exceedance import NO_TRUNCATION
+from dhazard.kernels.exceedance import normal_tail
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import great_circle_distance
@@ -112,15 +112,10 @@ class Disaggregator:
             np.zeros((belt.rates.size, *split.by_bin.shape[1:])),
             np.zeros(2),
         )
-        threshold, truncation = (
-            float(measure.to_normal_scale(np.array(level))),
-            min(self.hazard.truncation, NO_TRUNCATION),
-        )
+        threshold, tail = float(measure.to_normal_scale(np.array(level))), normal_tail(self.hazard.truncation)
         for own, scenarios in places:
             by_group, flat = np.zeros(len(own.rates)), by_bin.reshape(belt.rates.size, -1, EPSILON_EDGES.size + 1)
-            sums += accumulate(
-                scenarios, own.rates, median, sigma, threshold, float(truncation), EPSILON_EDGES, by_group, flat
-            )
+            sums += accumulate(scenarios, own.rates, median, sigma, threshold, tail, EPSILON_EDGES, by_group, flat)
             np.add.at(by_zone, zones[own.zone_of_group].astype(int), by_group)
         if (total := by_zone.sum()) and belt.at_least is not None:
             weight *= (

@@ -1,10 +1,12 @@
 """Split the rate of exceeding one level among zones, and by magnitude, distance, epsilon and direction."""
 
-import math
 from typing import NamedTuple
+
+import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.kernels.compiling import compiled
+from dhazard.kernels.exceedance import Tail, chance_above
 
 
 class Scenarios(NamedTuple):
@@ -28,7 +30,7 @@ def accumulate(
     median: Floats,
     sigma: Floats,
     level: float,
-    truncation: float,
+    tail: Tail,
     epsilon_edges: Floats,
     by_group: Floats,
     by_bin: Floats,
@@ -38,7 +40,7 @@ def accumulate(
     `rates` is (group, magnitude); `median` and `sigma` are (ring, angle, magnitude). Epsilon is the number of sigmas
     by which the level lies above an earthquake's median. Returns the sums of rate x distance and rate x epsilon.
     """
-    tail, distance_sum, epsilon_sum = math.erfc(truncation / math.sqrt(2)) / 2, 0.0, 0.0
+    distance_sum, epsilon_sum = 0.0, 0.0
     for point in range(scenarios.weight.size):
         ring, angle, group = int(scenarios.ring[point]), int(scenarios.angle[point]), scenarios.group[point]
         outward, upward = scenarios.ring[point] - ring, scenarios.angle[point] - angle
@@ -49,11 +51,9 @@ def accumulate(
             outer = (1 - upward) * median[ring + 1, angle, magnitude] + upward * median[ring + 1, angle + 1, magnitude]
             scatter = (1 - upward) * sigma[ring, angle, magnitude] + upward * sigma[ring, angle + 1, magnitude]
             epsilon = (level - inner - outward * (outer - inner)) / max(scatter, 1e-9)
-            if epsilon >= truncation:
+            if epsilon >= tail.truncation:
                 continue
-            rate = scenarios.weight[point] * rates[group, magnitude]
-            if epsilon > -truncation:
-                rate *= (math.erfc(epsilon / math.sqrt(2)) / 2 - tail) / (1 - 2 * tail)
+            rate = scenarios.weight[point] * rates[group, magnitude] * max(chance_above(np.float32(epsilon), tail), 0)
             above = 0
             for edge in epsilon_edges:
                 above += epsilon >= edge
