@@ -72,6 +72,6 @@ def above_the_levels(measure: str, sites: int, what: str) -> str:
 
 def below_the_levels(measure: str, sites: int, what: str) -> str:
     return (
-        f"hazard.levels.{measure}: at {sites:,} sites {what} is below the lowest level, and counts as on it. "
-        "The difference is larger there than it seems. Add lower levels."
+        f"hazard.levels.{measure}: at {sites:,} sites {what} is below the lowest level, so the lowest level is used in "
+        "its place. The true difference is larger there. Add lower levels."
     )

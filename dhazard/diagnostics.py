@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-GO_ON = "Finished blocks are kept: run the same command again, without --overwrite, to go on."
+GO_ON = "Finished blocks are kept: run the same command again, without --overwrite, to continue."
 
 
 class InputError(ValueError):

@@ -50,7 +50,9 @@ def load_relation(reference: Any, inputs: Inputs, key: str) -> Relation:
     if is_built_in := isinstance(source, str) and source in built_in:
         document = Inputs().open(built_in[source], key)
     elif isinstance(source, str) and not Path(source).suffix and not (inputs.folder / source).exists():
-        raise InputError(f"{key}: '{source}' is no built-in relation or file. {suggestion(name, built_in)}")
+        raise InputError(
+            f"{key}: '{source}' is not a built-in relation, and there is no such file. {suggestion(name, built_in)}"
+        )
     else:
         document = inputs.open({"file": source} | columns if columns else source, key)
     try:

@@ -60,7 +60,10 @@ def fit_isoseismals(isoseismals: Any, near: tuple[float, float, float] | None = 
         table.error(row, "short_axis is longer than long_axis. Swap them.")
     inputs.diagnostics.raise_errors()
     if table.size < 6 or np.unique(magnitude).size < 2 or np.unique(intensity).size < 2:
-        raise InputError(f"{table.name}: a fit needs six isoseismals, of two magnitudes and two intensities. Add some.")
+        raise InputError(
+            f"{table.name}: a fit needs at least six isoseismals, with two different magnitudes and two different "
+            "intensities. Add more."
+        )
 
     rows, residuals = [], {}
     for index, (axis, distance) in enumerate({"long": long, "short": short, "mean": np.sqrt(long * short)}.items()):
@@ -76,7 +79,7 @@ def fit_isoseismals(isoseismals: Any, near: tuple[float, float, float] | None = 
             d = float(minimize_scalar(lambda d: np.sum(solve(d)[1] ** 2), bounds=_NEAR_TERM, options={"xatol": 1e-6}).x)
             if not 1.01 * _NEAR_TERM[0] < d < 0.99 * _NEAR_TERM[1]:
                 inputs.diagnostics.warn(
-                    table.name, f"the isoseismals do not fix D of the {axis} axis ({d:.3g}). Give it."
+                    table.name, f"the isoseismals do not determine D of the {axis} axis ({d:.3g}). Give D with --near."
                 )
         (a, b, c), misses = solve(d)
         if c >= 0:
@@ -112,13 +115,16 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
     if hold not in ("distance", "magnitude"):
         raise InputError(f"hold: '{hold}' is unknown. Use distance or magnitude.")
     if INTENSITY not in ours.measures or INTENSITY not in theirs.measures or len(theirs.measures) < 2:
-        raise InputError("convert: both relations need intensity, and the reference a motion too. Choose others.")
+        raise InputError(
+            "convert: both relations need intensity, and the reference also needs a ground motion such as PGA. "
+            "Choose other relations."
+        )
     if ours.uses_depth or theirs.uses_depth:
-        raise InputError("convert: both relations must use epicentral distance. Choose others.")
+        raise InputError("convert: both relations must use epicentral distance. Choose other relations.")
     if len({ours.magnitude_type, theirs.magnitude_type} - {None}) > 1 and hold == "magnitude":
         message = f"the relation takes {ours.magnitude_type}, and the reference {theirs.magnitude_type}"
         inputs.diagnostics.warn(
-            "convert", f"{message}, but their magnitudes are taken as equal. Hold the distance instead."
+            "convert", f"{message}, but their magnitudes are taken as equal. Use --hold distance instead."
         )
     equations = dict.fromkeys((each for each in ours.equations if each.measure == INTENSITY), np.zeros(1))
     magnitude, distance = (
@@ -131,7 +137,9 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
             for piece in _pieces(theirs, measure, axis):
                 own = (magnitude > above) & (magnitude <= piece.up_to) & np.isfinite(motion)
                 if np.unique(magnitude[own]).size < 3:
-                    raise InputError(f"convert: too few earthquakes match for {measure.name}. Try the other hold.")
+                    raise InputError(
+                        f"convert: too few earthquakes match for {measure.name}. Try the other value of --hold."
+                    )
                 fitted = _refit(replace(piece, axis=axis), magnitude[own], distance[own], motion[own])
                 equations[fitted] = fitted.median(magnitude[own], distance[own]) - motion[own]
                 above = piece.up_to
@@ -144,7 +152,7 @@ def convert_relation(relation: Any, reference: Any, *, hold: str = "distance") -
             inputs.diagnostics.warn(
                 "convert",
                 f"the fitted {each.measure.name} along the {each.axis} axis misses the converted motions by up to "
-                f"{100 * math.expm1(largest):.0f} %. Try the other hold, or another reference.",
+                f"{100 * math.expm1(largest):.0f} %. Try the other value of --hold, or another reference.",
             )
     inputs.diagnostics.issue_warnings()
     return rows

@@ -68,7 +68,7 @@ def _equations(table: Table, sheet: str, split: float) -> Iterator[tuple[int, Eq
         own = {name: float(column[row]) for name, column in columns.items()}
         axis = _named(_AXES, axes[row], regions[row], sheet, table.name.rpartition("/")[2])
         if not (measure := _measure(periods[row], sheet)):
-            table.error(row, f"'{periods[row]}' is no period. Give seconds, PGA or PGV.")
+            table.error(row, f"'{periods[row]}' is not a spectral period. Give seconds, PGA or PGV.")
         elif not axis:
             table.error(row, "it names no axis. End the sheet's name in 长轴 or 短轴, or add a column axis.")
         elif abs(own["C"]) < 0.01:

@@ -51,7 +51,7 @@ class Completeness:
     def of(cls, periods: Periods, end: float, place: str = "completeness") -> "Completeness":
         example = "Give pairs of year and magnitude, as in [[1970, 4.0], [1900, 6.0]]."
         if not len(periods) or any(len(pair) != 2 or not -3 <= pair[1] <= 10 for pair in periods):
-            raise InputError(f"{place}: these are not periods. {example}")
+            raise InputError(f"{place}: these are not completeness periods. {example}")
         years, magnitudes = np.array(sorted(periods, key=lambda pair: pair[1]), dtype=float).T
         if (np.diff(years) > 0).any() or (np.diff(magnitudes) == 0).any():
             raise InputError(
@@ -108,18 +108,22 @@ class Completeness:
             return
         year = catalog.year
         if self.end > year.max() + max(5, (self.end - self.years[0]) / 4):
-            message = f"the catalogue ends in {year.max():.0f}. If it was not kept until {self.end:g}, lower end."
+            message = f"the catalogue ends in {year.max():.0f}. If it stops before {self.end:g}, give an earlier end."
             diagnostics.warn(place, message)
         for start, lowest in zip(self.years, self.magnitudes, strict=True):
             if count := (held := (year >= start) & (year < self.end) & (catalog.magnitude > lowest - SLACK)).sum():
                 claim, first, least = f"M {lowest:g} from {start:g}", year[held].min(), catalog.magnitude[held].min()
                 if (filled := (self.end - first) / (self.end - start)) < 0.9 and filled**count < _UNLIKELY:
                     diagnostics.warn(
-                        place, f"{claim} is taken as complete, but starts in {first:.0f}. Shorten the period."
+                        place,
+                        f"{claim} is taken as complete, but starts in {first:.0f}. Start this completeness period "
+                        "later.",
                     )
                 if least > lowest + 0.26 and 10 ** (-0.5 * (least - lowest) * count) < _UNLIKELY:
                     diagnostics.warn(
-                        place, f"{claim} is taken as complete, but starts at M {least:g}. Raise the magnitude."
+                        place,
+                        f"{claim} is taken as complete, but starts at M {least:g}. Raise the magnitude of this "
+                        "completeness period.",
                     )
 
     def exposure(self, law: GutenbergRichter) -> float:

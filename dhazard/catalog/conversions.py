@@ -162,7 +162,7 @@ def convert_magnitudes(
 
 def _built_in_name(name: Any, place: str) -> str:
     if not (isinstance(name, str) and name in BUILT_IN):
-        raise InputError(f"{place}: '{name}' is no built-in conversion. {suggestion(str(name), BUILT_IN)}")
+        raise InputError(f"{place}: '{name}' is not a built-in conversion. {suggestion(str(name), BUILT_IN)}")
     return name
 
 

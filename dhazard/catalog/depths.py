@@ -32,7 +32,8 @@ def within_depths(
     if shallow.any():
         report(
             place,
-            f"{shallow.sum():,} of {len(catalog):,} events are not below min_depth, {min_depth:g} km, and are left "
+            f"{shallow.sum():,} of {len(catalog):,} events are not deeper than min_depth, {min_depth:g} km, and "
+            "are left "
             "out.",
         )
     return catalog[~(deep | shallow)]

@@ -116,7 +116,7 @@ def _depths(table: Table) -> Floats:
         table.diagnostics.warn(table.name, f"{header} is negative, so it is taken to be the height. Change its sign.")
         depth = -depth
     if (unread := np.flatnonzero(~unknown & ~((depth >= _DEPTHS[0]) & (depth <= _DEPTHS[1])))).size:
-        message = f"'{cells[unread[0]]}' is no depth in km. Such depths count as unknown: {unread.size:,} in all."
+        message = f"'{cells[unread[0]]}' is not a depth in km. Such depths count as unknown: {unread.size:,} in all."
         table.warn(unread[0], message)
         depth[unread] = np.nan
     return depth

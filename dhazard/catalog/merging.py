@@ -71,9 +71,9 @@ def _warn_of_near_misses(
         diagnostics.warn(
             later.name,
             f"{np.unique(pairs[:, 1]).size:,} events of M {_LARGE} or more are not merged, but {first.name} has a "
-            "like one "
-            f"within a day: {examples}. If a time is wrong, correct it. Otherwise declustering takes one for an "
-            "aftershock.",
+            "similar one "
+            f"within a day: {examples}. If a time is wrong, correct it. Otherwise declustering treats one of "
+            "the two as an aftershock.",
         )
 
 

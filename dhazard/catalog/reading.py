@@ -96,7 +96,7 @@ def warn_of_repeats(events: Catalog, place: str, diagnostics: Diagnostics) -> No
     """For events that are counted without declustering, which would take the copies."""
     rows = np.column_stack([events.time.astype(float), events.longitude, events.latitude, events.magnitude])
     if copies := len(events) - len(np.unique(rows, axis=0)):
-        diagnostics.warn(place, f"{copies:,} events repeat another exactly, and count again. Remove any copies.")
+        diagnostics.warn(place, f"{copies:,} events repeat another exactly, and are counted twice. Remove any copies.")
 
 
 def catalog_rows(catalog: Catalog) -> tuple[list[str], list[Sequence[Any]]]:

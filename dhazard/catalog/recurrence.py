@@ -123,7 +123,7 @@ def fit_law(
         )
     if len(events) < FEW_EVENTS:
         diagnostics.warn(
-            name, f"b = {b:.2f} ± {b_error:.2f} rests on only {len(events)} events. Consider a wider region."
+            name, f"b = {b:.2f} ± {b_error:.2f} is based on only {len(events)} events. Consider a wider region."
         )
     if not _USUAL_B[0] - 2 * b_error < b < _USUAL_B[1] + 2 * b_error:
         diagnostics.warn(

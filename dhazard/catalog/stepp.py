@@ -28,7 +28,10 @@ def stepp(catalog: Catalog, end: float, mmin: float | None = None) -> list[tuple
     """
     catalog = catalog[catalog.year < end]
     if len(catalog) < 2 * _FEWEST:
-        raise InputError(f"completeness: {len(catalog)} events are too few to estimate it from. Give the periods.")
+        raise InputError(
+            f"completeness: {len(catalog)} events are too few to estimate it from. Give the completeness periods "
+            "yourself."
+        )
     year = catalog.year
     if mmin is None:
         tenths, counts = np.unique(

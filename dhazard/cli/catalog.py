@@ -189,7 +189,8 @@ def fit(
     }
     if (zones and mmax) or (not zones and periods.keys() - {"all"}):
         raise InputError(
-            "--zones: with it each belt has its zones' mmax, and without it there are no belts. Drop one option."
+            "--zones: with it each belt has its zones' mmax, and without it there are no belts. Remove one of "
+            "these options."
         )
     with chosen_columns(column) as columns:
         catalog = decluster(read_files(files, columns, convert, scale, merge, min_depth, max_depth)[0], windows)

@@ -54,7 +54,8 @@ def forecast(
             if ratio := each.details.get("release_ratio"):
                 whole = each.details["release_ratio_whole_cycle"]
                 print(
-                    f"{harmless(name)}: release ratio {ratio:.2f}; {whole:.2f} if its segments draw on the whole cycle"
+                    f"{harmless(name)}: release ratio {ratio:.2f}; {whole:.2f} if the segment ruptures use the "
+                    "moment of the whole cycle"
                 )
     if plot:
         save_picture(dhazard.plot_forecast(forecasts), plot)

@@ -28,14 +28,12 @@ def run(
     cluster: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Start and stop the cluster in this file.")
     ] = None,
-    part: Annotated[str | None, typer.Option(metavar="I/N", help="Compute only this share of the blocks.")] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Start afresh, in place of an existing store.")
-    ] = False,
+    part: Annotated[str | None, typer.Option(metavar="I/N", help="Compute only this part of the blocks.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Start again, and replace an existing store.")] = False,
 ) -> None:
     """Compute a job's hazard curves and maps into a store, or go on with one that was stopped."""
     if part is not None and not re.fullmatch(r"\d+/\d+", part):
-        raise InputError(f"--part: '{part}' is not a share. Write it as in 3/20.")
+        raise InputError(f"--part: '{part}' is not a part. Write it as in 3/20, for the third of 20 parts.")
     share = (int(part.split("/")[0]), int(part.split("/")[1])) if part else None
     if cluster:
         from dhazard.engine.clusters import join_mpi
@@ -62,7 +60,7 @@ def status(store: StorePath, as_json: Json = False) -> None:
     if as_json:
         show_json(dataclasses.asdict(state))
         return
-    verdict = "complete" if state.complete else "incomplete. If no run is going, run the job again to go on"
+    verdict = "complete" if state.complete else "incomplete. If no run is in progress, run the job again to continue"
     damage = f", {state.damaged:,} damaged" * bool(state.damaged)
     print(f"{harmless(store)}: {state.done:,} of {counted(state.blocks, 'block')} done{damage}; {verdict}.")
 

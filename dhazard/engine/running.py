@@ -100,7 +100,7 @@ def run(
     started, job = time.perf_counter(), load_job(job)
     location, layout = _location(job, out), make_layout(job, block_sites)
     if part and not (0 <= part[0] <= part[1] > 0 and not overwrite):
-        raise InputError("--part: give I/N with I from 1 to N, and no --overwrite: the parts would undo each other.")
+        raise InputError("--part: give I/N with I from 1 to N, and no --overwrite: each part would erase the others.")
     with _explaining(location):
         check_destination(location, layout, overwrite)
         ledger = NOTHING_DONE if overwrite else survey(location)
@@ -137,7 +137,9 @@ def _missing_blocks(
     ledger: Ledger, location: Location, layout: Layout, part: tuple[int, int] | None
 ) -> list[tuple[Position, Block]]:
     if ledger.damaged:
-        message = f"{location.name}: {len(ledger.damaged)} blocks have cut-off or missing chunks. They are done again."
+        message = (
+            f"{location.name}: {len(ledger.damaged)} blocks have cut-off or missing chunks. They are computed again."
+        )
         warnings.warn(message, HazardWarning, stacklevel=3)
     share, shares = part or (1, 1)
     own = list(layout.blocks())[(share - 1) % shares :: shares]
@@ -219,7 +221,9 @@ def _explaining(location: Location) -> Iterator[None]:
     except RunError as error:
         raise RunError(f"{error} {GO_ON}") from None
     except OSError as error:
-        raise RunError(f"{location.name}: {error.strerror or error}. Make room, or fix that. {GO_ON}") from None
+        raise RunError(
+            f"{location.name}: {error.strerror or error}. Free some disk space, or fix that problem. {GO_ON}"
+        ) from None
 
 
 def _location(job: Job, out: str | os.PathLike[str] | None) -> Location:

@@ -89,4 +89,4 @@ def _pixels(axis: Floats, path: Path) -> tuple[float, Integers]:
         at = (axis - axis[0]) / span * count
         if count < _MOST_PIXELS and np.abs(at - at.round()).max() < 1e-4:
             return span / count, at.round().astype(int)
-    raise InputError(f"{path.name}: the sites lie on no even grid. Export them as .csv or .nc.")
+    raise InputError(f"{path.name}: the sites are not on a regular grid. Export them as .csv or .nc.")

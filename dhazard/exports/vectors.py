@@ -70,8 +70,8 @@ def _outlines(dataset: xr.Dataset, zonation: bool, classes: Any) -> Iterator[Fea
         if above.any():
             values[above] = np.nextafter(highest, np.inf)
             warnings.warn(
-                f"{layer.name}: {above.sum():,} sites are above the highest level, and count as on it. The hazard is "
-                "larger there than it seems. Run the job with higher levels.",
+                f"{layer.name}: {above.sum():,} sites are above the highest level, so the highest level is used in "
+                "their place. The true hazard is larger there. Run the job with higher levels.",
                 HazardWarning,
                 stacklevel=2,
             )

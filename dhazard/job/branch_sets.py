@@ -53,7 +53,10 @@ class BranchSetSettings(Section):
         if self.weights is not None:
             total = math.fsum(self.weights)
             if len(self.weights) != len(self.values):
-                raise ValueError(f"There are {len(self.values)} values but {len(self.weights)} weights. Give one each.")
+                raise ValueError(
+                    f"There are {len(self.values)} values but {len(self.weights)} weights. Give one weight for "
+                    "each value."
+                )
             if min(self.weights) < 0:
                 raise ValueError(f"A weight is negative, and the sum is {total:.6g}. Give weights of 0 or more.")
             if abs(total - 1) > WEIGHT_TOLERANCE + 1e-12:
@@ -61,21 +64,31 @@ class BranchSetSettings(Section):
         if self.pivot is not None and self.vary != "b":
             raise ValueError('pivot belongs to vary = "b" only. Remove it.')
         if self.independent and self.vary == "sources":
-            raise ValueError("A source model is chosen for all belts at once. Remove independent.")
+            raise ValueError("A source model is chosen for all belts at once. Remove the key independent.")
         return self
 
     def load(self, name: str, sources: Mapping[str, Sequence[Belt]], inputs: Inputs, place: str) -> BranchSet:
         if name in _TAKEN_NAMES or not re.fullmatch(r"(?!_|hazard_|branch_)[\w-]+", name):
-            raise InputError(f"{place}: this cannot name a coordinate of the store. Choose another plain word.")
+            raise InputError(
+                f"{place}: this name is reserved, or cannot be a coordinate in the store. Give the branch set "
+                "another simple name."
+            )
         values = tuple(self._value(value, sources, inputs, f"{place}.values") for value in self.values)
         labels = tuple("+".join(each) if isinstance(each, tuple) else getattr(each, "name", each) for each in values)
         weights = np.array(self.weights or [1.0] * len(values))
         belts = self._belts(sources, place)
         if self.vary == "sources":
             for unused in {source for source, _ in belts}.difference(*values):
-                inputs.diagnostics.warn(place, f"source '{unused}' is in no value, so it never counts. Add it to them.")
+                inputs.diagnostics.warn(
+                    place,
+                    f"source '{unused}' is in none of the values, so no branch uses it. Add it to at least one value.",
+                )
             for free in set[str]().union(*values) - {source for source, _ in belts}:
-                inputs.diagnostics.error(place, f"source '{free}' is in a value, but the set is limited to others.")
+                inputs.diagnostics.error(
+                    place,
+                    f"source '{free}' is in a value, but the key sources limits this set to other sources. Add it "
+                    "there.",
+                )
         return BranchSet(name, self.vary, values, labels, weights / weights.sum(), belts, self.independent, self.pivot)
 
     def _value(self, value: Any, sources: Mapping[str, object], inputs: Inputs, place: str) -> Any:

@@ -46,8 +46,9 @@ def check_belts(
                     grounds[option.seismicity.relation.name] = option.seismicity.relation.ground
                     if sets and np.isnan(option.seismicity.shares).any():
                         raise InputError(
-                            f"with {option.variation.mmax_shift:+g} added to mmax, a bin has no zone with a share "
-                            "of it. Give the zones with the highest mmax a share in their highest class."
+                            f"with {option.variation.mmax_shift:+g} added to mmax, no zone has a share of the "
+                            "largest magnitudes. Give the zones "
+                            "with the highest mmax a share above 0 in their highest magnitude class."
                         )
                     effective.update(each.name for each in sets if _has_effect(each, belt, option.seismicity))
             except InputError as error:
@@ -55,12 +56,13 @@ def check_belts(
     for each in tree.sets:
         if each.name not in effective and each.vary in _NEEDS:
             diagnostics.warn(
-                f"{file}, logic_tree.{each.name}", f"this set changes nothing: it needs {_NEEDS[each.vary]}."
+                f"{file}, logic_tree.{each.name}", f"this branch set changes nothing: it needs {_NEEDS[each.vary]}."
             )
     if len(set(grounds.values()) - {None}) > 1 and any(each.measure.logarithmic for each in levels):
         listed = ", ".join(f"'{name}' for class {ground}" for name, ground in grounds.items() if ground)
         diagnostics.warn(
-            file, f"its relations give motion on different ground: {listed}. Choose relations for one class."
+            file,
+            f"its attenuation relations are for different site classes: {listed}. Choose relations for one site class.",
         )
     return common_ground(grounds.values())
 
@@ -93,10 +95,13 @@ def check_reach(
         problem = f"all sites lie beyond max_distance ({max_distance:g} km) of every source"
         if reached(sites.latitude, sites.longitude):
             raise InputError(
-                f"{place}: {problem}. They would not be with lon and lat swapped: "
-                "check the order, in the sites and in the sources."
+                f"{place}: {problem}. Longitude and latitude seem to be swapped. Check "
+                "their order, in the sites and in the sources."
             )
-        diagnostics.warn(place, f"{problem}, so the hazard is 0. Check the coordinates of both, and their signs.")
+        diagnostics.warn(
+            place,
+            f"{problem}, so the hazard is 0. Check the coordinates of the sites and of the sources, and their signs.",
+        )
 
 
 def _check_sets(sets: Sequence[BranchSet]) -> None:

@@ -92,10 +92,12 @@ def read_levels(given: dict[str, Any], file: str, diagnostics: Diagnostics) -> t
             else:
                 values = parse_section(_LevelList, {"levels": listed(entry)}, file, path).levels
             if any(low >= high for low, high in pairwise(values)):
-                diagnostics.error(place, "the levels do not rise. List each once, from low to high.")
+                diagnostics.error(
+                    place, "the levels are not in increasing order. List each level once, from low to high."
+                )
             if values[-1] > _HIGHEST_LEVEL[measure.unit]:
                 fix = f"Give g, not gal: divide by {GAL_PER_G}." if measure.unit == "g" else "Check the unit."
-                diagnostics.error(place, f"{values[-1]:g} is beyond any earthquake. {fix}")
+                diagnostics.error(place, f"{values[-1]:g} is higher than any earthquake can cause. {fix}")
             if measure in found:
                 diagnostics.error(place, f"this is the same measure as {found[measure].name}. Keep one.")
             found[measure] = Levels(name, measure, tuple(values))

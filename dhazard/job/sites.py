@@ -119,7 +119,10 @@ class SiteSettings(Section):
         # A site on the outline is inside, whichever way its coordinates were rounded.
         mask = shapely.union_all(copies).buffer(1e-9, join_style="mitre")
         if copies and not any(shapely.intersects_xy(mask, longitude, row).any() for row in latitude):
-            raise InputError(f"{document.name}: the mask holds no site of the grid. Check the coordinates of both.")
+            raise InputError(
+                f"{document.name}: no site of the grid lies inside the mask. Check the coordinates of the grid and "
+                "of the mask."
+            )
         return SiteGrid(longitude, latitude, mask.wkb)
 
 
@@ -131,7 +134,11 @@ def _site_list(document: Document, diagnostics: Diagnostics, system: str | None)
             raise
         table = table_of_rows(document, rows, SITES, diagnostics)
         if all(abs(parse_number(cell, True)) <= 90 for cell in table.columns["lon"]):
-            diagnostics.warn(table.name, "there is no header, so longitude is taken to come first. Add one to be sure.")
+            diagnostics.warn(
+                table.name,
+                "there is no header, so the longitude is assumed to come before the latitude. Add a header row to "
+                "confirm this.",
+            )
     names, ids = (table.texts(column, required=False) if column in table else None for column in ("name", "id"))
     if names is None or ids is None or names == ids:
         return SiteList(*table.positions(system), names or ids)

@@ -16,7 +16,7 @@ def read_xml(document: Document) -> Element:
         root = fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", document.text))
     except DefusedXmlException:
         raise InputError(
-            f"{document.name}: the XML declares entities, which are not read. Export it plainly."
+            f"{document.name}: the XML declares entities, which are not read. Export the file again, without a DOCTYPE."
         ) from None
     except ParseError as error:
         raise InputError(f"{document.name}: the XML is broken or cut off ({error}). Export it again.") from None

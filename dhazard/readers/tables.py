@@ -130,7 +130,7 @@ class Table:
                 values[row] = math.nan if default is None else default
                 continue
             if not math.isfinite(values[row]):
-                wanted = f"Write one that is {bounds}." if math.isfinite(low) else "Write it in digits."
+                wanted = f"Write a number that is {bounds}." if math.isfinite(low) else "Write it in digits."
                 self.error(row, f"{column} is '{cells[row]}', not a finite number. {wanted}")
             else:
                 self.error(row, f"{column} is {cells[row]}, but must be {bounds}. {fix}")
@@ -177,7 +177,7 @@ def read_table(document: Document, diagnostics: Diagnostics, vocabulary: Vocabul
 def table_of_rows(document: Document, rows: Rows, vocabulary: Vocabulary, diagnostics: Diagnostics) -> Table:
     headers = [header.strip() for header in rows.header]
     width = max([index + 1 for index, header in enumerate(headers) if header])
-    check_limit("columns in a table", width, document.name, "Check the separator, or drop some.")
+    check_limit("columns in a table", width, document.name, "Check the separator, or remove some columns.")
     kept: list[list[str]] = []
     numbers = []
     for number, raw in rows.body:
@@ -194,7 +194,7 @@ def table_of_rows(document: Document, rows: Rows, vocabulary: Vocabulary, diagno
             )
         elif len(cells[0]) < 13 and len(kept) > 1 and "axis" not in vocabulary.names and _TOTAL.fullmatch(cells[0]):
             diagnostics.warn(
-                place, f"'{cells[0]}' is taken for a row of totals, and left out. If it is none, rename it."
+                place, f"'{cells[0]}' looks like a row of totals, and is left out. If it is a row of data, rename it."
             )
         else:
             kept.append(cells)

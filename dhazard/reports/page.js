@@ -122,7 +122,7 @@ function drawMap() {
     return step;
   }));
   byId("legend").style.marginLeft = `${left}px`;
-  byId("legend-label").textContent = hasValues ? `${label}, from each figure up.`
+  byId("legend-label").textContent = hasValues ? `${label}. Each colour starts at the value beside it.`
     : shownMap().includes(Infinity) ? "No value lies within the levels."
     : shownMap().includes(0) ? "No hazard, or less than the lowest level." : "Every site is masked or not computed.";
 }

@@ -67,7 +67,11 @@ def read_curves(document: Document, diagnostics: Diagnostics) -> list[Curve]:
     curves = {}
     for key, rows in rows_of.items():
         if len(rows) < 2 or (np.diff(values[rows, 6]) < 0).any() or any(key[at] >= key[at + 1] for at in (0, 2, 4)):
-            table.error(rows[0], "this curve needs two or more points by rising distance, and ranges that rise.")
+            table.error(
+                rows[0],
+                "this curve needs two or more points in order of increasing distance, and each range must end "
+                "above its start.",
+            )
         curves[rows[0]] = Curve((key[0], key[1]), (key[2], key[3]), (key[4], key[5]), values[rows, 6], values[rows, 7])
     for (_, one), (row, other) in combinations(curves.items(), 2):
         if all(

@@ -59,6 +59,8 @@ def estimate_immunity(catalog: Catalog, *, max_depth: float | None = MAX_DEPTH) 
                 values = (*after, *on, *span, distance, round(float(count / counts.mean()), 3))
                 table.append(dict(zip(COLUMNS, values, strict=True)) | {"count": count})
     if not table:
-        raise InputError(f"immunity: the catalogue has only {len(pairs)} pairs of large events. Take a longer one.")
+        raise InputError(
+            f"immunity: the catalogue has only {len(pairs)} pairs of large events. Use a longer catalogue."
+        )
     diagnostics.issue_warnings()
     return ImmunityEstimate(table, pairs)

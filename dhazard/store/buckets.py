@@ -27,7 +27,9 @@ class Bucket:
                 "the store's URL holds a user or a query. Remove it, and put credentials in the environment."
             )
         if not re.fullmatch(f"({'|'.join(_SCHEMES)})://[^/]+/.*[^/]/?", url):
-            raise InputError(f"{url}: this is no store's URL. Give s3://BUCKET/NAME, or gs:// or az:// likewise.")
+            raise InputError(
+                f"{url}: this is not the URL of a store. Give s3://BUCKET/NAME, or gs:// or az:// likewise."
+            )
         try:
             import obstore  # noqa: F401
         except ImportError:

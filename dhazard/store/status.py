@@ -32,7 +32,7 @@ def status(store: str | os.PathLike[str]) -> Status:
 
 def readable_attributes(location: Location) -> dict[str, Any]:
     if (attributes := store_attributes(location)) is None:
-        raise InputError(f"{location.name}: there is no dhazard store here. Name what `dhazard run` wrote.")
+        raise InputError(f"{location.name}: there is no dhazard store here. Give the folder that `dhazard run` wrote.")
     if attributes["format_version"] != FORMAT_VERSION:
         raise InputError(
             f"{location.name}: this store has format {attributes['format_version']}, written by dhazard "

@@ -50,11 +50,11 @@ def check_destination(location: Location, layout: Layout, overwrite: bool, writi
         return
     if (stored := store_attributes(location)) is None:
         raise InputError(
-            f"{location.name}: this exists and is no dhazard store, so it is left alone. Choose another --out."
+            f"{location.name}: this exists and is no dhazard store, so it is not changed. Choose another --out."
         )
     if overwrite:
         if strangers := [key for key in location.sizes() if not _is_ours(key, stored) and key[0] != "."]:
-            raise InputError(f"{location.name}: '{min(strangers)}' is no part of the store. Move it out first.")
+            raise InputError(f"{location.name}: '{min(strangers)}' is not a part of the store. Move it out first.")
         return
     if _DOOMED in stored:
         raise InputError(f"{location.name}: a run began to replace this store. If it has stopped, use --overwrite.")
@@ -66,7 +66,7 @@ def check_destination(location: Location, layout: Layout, overwrite: bool, writi
         changes = [change for change in changes if not change.startswith("block_shape")] or changes
         raise InputError(
             f"{location.name}: this store holds a different run: {'; '.join(changes[:8])}. "
-            "Undo the change to go on with it, choose another --out, or replace it with --overwrite."
+            "Undo the change to continue that run, choose another --out, or replace it with --overwrite."
         )
 
 

@@ -71,9 +71,12 @@ def _check_alike(first: xr.Dataset, second: xr.Dataset, name: str) -> None:
             or first[key].shape != second[key].shape
             or not np.allclose(first[key], second[key], 1e-9, 0)
         ):
-            raise InputError(f"{name}: its {what} differ from those of the first store. Run both jobs on the same.")
+            raise InputError(
+                f"{name}: its {what} differ from those of the first store. Run both jobs with the same sites and "
+                "levels."
+            )
     if first.attrs["years"] != second.attrs["years"]:
-        raise InputError(f"{name}: its years differ from those of the first store. Run both jobs with the same.")
+        raise InputError(f"{name}: its years differ from those of the first store. Run both jobs with the same years.")
 
 
 def _by_value(dataset: xr.Dataset, name: str, stat: str) -> dict[str, xr.Dataset]:

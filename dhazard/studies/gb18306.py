@@ -48,7 +48,7 @@ def probabilities(poes: Poes, years: float) -> list[float]:
                 f"--poe: '{poe}' is neither a number nor a level. {suggestion(str(poe), LEVELS)}"
             ) from None
         if not 0 < found[-1] < 1:
-            raise InputError(f"--poe: {poe} is no probability. Give a fraction, such as 0.1 for 10 %.")
+            raise InputError(f"--poe: {poe} is not a probability. Give a fraction, such as 0.1 for 10 %.")
     return list(dict.fromkeys(found))
 
 
@@ -87,7 +87,9 @@ def _classes(measure: str, table: Any) -> tuple[Sequence[str], Floats]:
     names, edges = rows.identifiers("class"), rows.numbers("lower", 1e-9)
     inputs.diagnostics.raise_errors()
     if (np.diff(edges) <= 0).any():
-        raise InputError(f"{rows.name}: the lower edges do not rise. List the classes from low to high.")
+        raise InputError(
+            f"{rows.name}: the lower edges are not in increasing order. List the classes from low to high."
+        )
     return names, edges
 
 
@@ -104,9 +106,10 @@ def site_adjustment(site_class: str | None, table: Any, ground: str | None) -> C
     if (index := find_header(site_class, list(wanted))) is None:
         raise InputError(f"--site-class: '{site_class}' is unknown. Use one of: {', '.join(wanted)}.")
     if ground in (None, UNKNOWN_GROUND):
-        message = "the relations state no one ground, so their PGA is taken as that of class II. If it is not, state it"
+        message = "the relations do not state one common site class, so their PGA is taken as that of class II"
         warnings.warn(
-            f'--site-class: {message}, as in attenuation = {{ file = "mine.csv", ground = "I1" }}.',
+            f"--site-class: {message}. If it is not, state the class, as in "
+            'attenuation = { file = "mine.csv", ground = "I1" }.',
             HazardWarning,
             stacklevel=3,
         )
@@ -134,5 +137,5 @@ def _site_factors(source: Any) -> dict[str, tuple[Floats, Floats]]:
     factors = {name: rows.numbers(name, 0.01, 10) for name in (rows.claim(index, "factors") for index in numeric)}
     inputs.diagnostics.raise_errors()
     if (np.diff(knots) <= 0).any():
-        raise InputError(f"{rows.name}: pga does not rise. List the rows from low to high.")
+        raise InputError(f"{rows.name}: pga is not in increasing order. List the rows from low to high.")
     return {name: (knots, each) for name, each in factors.items()}

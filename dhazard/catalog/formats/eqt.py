@@ -29,7 +29,7 @@ def read(document: Document, diagnostics: Diagnostics) -> Table:
         cells, place = {name: line[span].strip() for name, span in _SPANS.items()}, f"{document.name}, line {number}"
         if len(line) < 31 or line[18] != "." or line[25] != ".":
             diagnostics.error(
-                place, "the line does not keep to the columns of the EQT format. Align it with the others."
+                place, "the line does not follow the columns of the EQT format. Align it with the others."
             )
         elif re.fullmatch(r"[0.]+", cells["magnitude"]):
             diagnostics.error(place, "the magnitude is 0, which in this format means unknown.")

@@ -93,7 +93,7 @@ def read_shapes(
         except _BadShape as error:
             refuse(row, str(error))
         except (KeyError, IndexError, TypeError, ValueError, shapely.errors.GEOSException):
-            refuse(row, "a coordinate is no number, or the shape is incomplete. Export the file again.")
+            refuse(row, "a coordinate is not a number, or the shape is incomplete. Export the file again.")
         shapes.append(shape)
     return table, shapes
 

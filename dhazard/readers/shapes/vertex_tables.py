@@ -45,7 +45,9 @@ def _from_vertices(table: Table, vocabulary: Vocabulary, lines: bool) -> tuple[T
     name = ""
     for row, label in enumerate(table.texts(next(key for key in _LABELS if key in table), required=False)):
         if label and label != name and label in runs:
-            table.error(row, f"the vertices of '{label}' are not in one run. Sort the table, or rename one shape.")
+            table.error(
+                row, f"the vertices of '{label}' are not in consecutive rows. Sort the table, or rename one shape."
+            )
         name = label or name  # Merged cells leave the id, and the properties, on the first row only.
         runs.setdefault(name, []).append(row)
 
@@ -60,7 +62,10 @@ def _from_vertices(table: Table, vocabulary: Vocabulary, lines: bool) -> tuple[T
             cells = table.columns[column]
             filled = [row for row in rows if cells[row]]
             for row in [row for row in filled if cells[row] != cells[filled[0]]][:1]:
-                table.error(row, f"{column} changes within '{name}'. Give it once, or alike on all its rows.")
+                table.error(
+                    row,
+                    f"{column} changes within '{name}'. Give it once, or give the same value on all rows of the shape.",
+                )
 
     def firsts(cells: list[str]) -> list[str]:
         return [next((cells[row] for row in rows if cells[row]), "") for rows in runs.values()]

@@ -94,7 +94,7 @@ class Problems:
                     table.name, f"{count} {outcome} The first is {example}.{self._longest(messages)}"
                 )
                 continue
-            way_out = " To go on regardless, set skip_unusable = true." * bool(outcome)
+            way_out = " To skip such faults and continue, set skip_unusable = true." * bool(outcome)
             for row in list(messages)[:_SHOWN]:
                 table.error(row, messages[row] + way_out * (len(messages) <= _SHOWN))
             if len(messages) > _SHOWN:
@@ -170,7 +170,7 @@ def _not_excluded(table: Table, exclude: Mapping[str, Sequence[Any]], place: str
         if index is not None and index in table.unclaimed:
             table.claim(index, "a reason to exclude")
     if dropped.all():
-        raise InputError(f"{place}: this leaves no fault. Exclude fewer.")
+        raise InputError(f"{place}: every fault is excluded. Exclude fewer values.")
     if exclude:
         table.diagnostics.note(place, f"{dropped.sum():,} of {table.size:,} faults are excluded.")
     return np.flatnonzero(~dropped).tolist()

@@ -117,14 +117,16 @@ def warn_of_limits(forecasts: Mapping[str, Forecast], file: str, diagnostics: Di
             diagnostics.warn(
                 place,
                 f"{each.elapsed:g} years have passed, more than the model's longest interval of "
-                f"{each.details['longest_interval']:.0f}. It is taken as due at once, at its largest magnitude; "
-                "but the dates contradict the model.",
+                f"{each.details['longest_interval']:.0f}. The rupture is assumed to happen immediately, with its "
+                "largest magnitude. "
+                "The dates contradict this model: check them, or choose another model.",
             )
         if each.second_event > max(0.05 * each.probability, 1e-3):
             diagnostics.warn(
                 place,
-                f"a second event in the window has the probability {each.second_event:.2g}. Hazard counts it; "
-                "the table's probability is that of one or more, and its magnitudes are the first's.",
+                f"a second event in the window has the probability {each.second_event:.2g}. The hazard includes "
+                "it. The table gives the probability of "
+                "one or more events, and the magnitudes of the first event.",
             )
 
 
@@ -137,7 +139,7 @@ def _intervals(
         case "characteristic-slip":
             if rupture.palaeo and not rupture.palaeo.fits_slip:
                 raise InputError(
-                    f"{place}: hardly any history keeps every event above M "
+                    f"{place}: in almost no sample of the dates is every event above M "
                     f"{rupture.magnitude - (own.half_width or 0.5):g}. "
                     "Check the dates, widen half_width, or choose another model."
                 )

@@ -44,7 +44,7 @@ def fit_moment_rate(
     """
     intervals = -np.diff(ages, axis=1)[:, is_own[1:]]
     if not intervals.size:
-        raise InputError(f"{place}: its dates span no interval. Add an earlier event, or give moment_rate.")
+        raise InputError(f"{place}: its dates give no recurrence interval. Add an earlier event, or give moment_rate.")
     intervals = intervals[(intervals > 0).all(axis=1)]
     if len(intervals) < _FEWEST_KEPT:
         raise InputError(f"{place}: its dates overlap too much to be put in order. Check them, and their errors.")

@@ -71,7 +71,9 @@ def resolve_ruptures(settings: ForecastSettings, inputs: Inputs, file: str) -> d
             )
         ]
         if excess := [ratio for ratio in ratios if ratio > 1.1]:
-            message = f"the ruptures on its segments release {max(excess):.2f} times the moment that their slip gives."
+            message = (
+                f"the ruptures on its segments release {max(excess):.2f} times the moment that their slip rates supply."
+            )
             inputs.diagnostics.warn(f"{file}, ruptures.{name}", f"{message} Check their rates, or give each a share.")
     _warn_of_misspelling(resolver.segments, file, inputs.diagnostics)
     return {name: resolver.done[name] for name in settings.ruptures}
@@ -149,7 +151,9 @@ class _Resolver:
                 f"{place}.magnitude: this key is missing. Add it, or describe the segments' length and width."
             )
         if own.moment_rate and own.interval:
-            raise InputError(f"{place}: moment_rate and interval both set how often it breaks. Keep one.")
+            raise InputError(
+                f"{place}: moment_rate and interval both set how often the rupture occurs. Keep only one of them."
+            )
         through = [other for other in settings.ruptures if other == name or self.segments[other] > segments]
         events = [index for index, owner in enumerate(self.owners) if owner in through]
         lasts = [last for other in through if (last := settings.ruptures[other].last) is not None]
@@ -178,7 +182,7 @@ class _Resolver:
             left = settings.release_ratio * self.geodetic(segments) - sum(map(self.released, smaller))
             if not left > 0:
                 raise InputError(
-                    f"{place}: no moment rate is given or left for it. Give moment_rate, interval, palaeo-earthquakes, "
+                    f"{place}: it has no moment rate. Give moment_rate, interval, palaeo-earthquakes, "
                     "or segments with a slip_rate that smaller ruptures do not use up."
                 )
             rupture = replace(rupture, moment_rate=own.share * left)

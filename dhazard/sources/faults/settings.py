@@ -140,17 +140,17 @@ class FaultSettings(SourceSettings, Crust):
             along = surface.ends[-1, 1] - surface.ends[0, 0]
             strike = np.degrees(np.arctan2(np.cross(surface.ends[0, 0], along)[2], along[2]))
             checks = {
-                "the only magnitude comes from its area, and is below mmax. To reach mmax, give magnitude.": (
-                    by_area and edges.size == 2 and fault.magnitude < given["mmax"]
-                ),
+                "the only magnitude comes from its area, and is below mmax. To have larger earthquakes, give the "
+                "property magnitude.": (by_area and edges.size == 2 and fault.magnitude < given["mmax"]),
                 "the magnitude comes from its area, and is above 8.5. To limit it, give the source a max_magnitude.": (
                     by_area and np.isnan(given["mmax"]) and self.max_magnitude is None and edges[-1] > 8.5
                 ),
-                "every earthquake breaks the whole fault, though some need under a fifth of it. Set floating = true, "
-                "or false if that is meant.": (
+                "every earthquake breaks the whole fault, though the smaller ones need less than a fifth of its "
+                "area. Set floating = true, or confirm with floating = false.": (
                     np.isnan(given["floating"]) and 5 * 10 ** np.polyval(self.rupture_area, edges[0]) < surface.area
                 ),
-                "the dip direction is within 10 degrees of the strike, so it may pick the wrong side. Check it.": (
+                "the dip direction is within 10 degrees of the strike, so the fault may dip to the wrong side. Check "
+                "the dip direction.": (
                     given["dip"] < VERTICAL and abs(np.sin(np.radians(given["dip_direction"] - strike))) < 0.174
                 ),
             }
@@ -195,8 +195,12 @@ class FaultSettings(SourceSettings, Crust):
             found = forecast_ruptures(varied, settings, years, self.magnitude_step, variation.renewal, file)
             for name, each in found.items():
                 if variation != UNCHANGED and is_overdue(each):
-                    message = "on some branches the model's longest interval has passed, so it is taken as due at once."
-                    diagnostics.warn(f"{file}, ruptures.{name}", f"{message} Check those branches against its dates.")
+                    message = "on some branches the model's longest interval has passed."
+                    diagnostics.warn(
+                        f"{file}, ruptures.{name}",
+                        f"{message} The rupture is then assumed to happen immediately. Check those branches "
+                        "against its dates.",
+                    )
             return found
 
         warn_of_limits(forecast(UNCHANGED), file, inputs.diagnostics)

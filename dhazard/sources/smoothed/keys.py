@@ -79,7 +79,7 @@ class SmoothedKeys(SourceSettings, CatalogSettings):
         errors = [f"{place}.{key}: this key is missing. Add it." for key in needed if getattr(self, key) is None]
         unused = (own & _KERNEL_KEYS) - allowed | (own & {"models"})
         errors += [
-            f"{place}.{key}: the kernel '{self.kernel}' has no use for this. Remove it." for key in sorted(unused)
+            f"{place}.{key}: the kernel '{self.kernel}' does not use this key. Remove it." for key in sorted(unused)
         ]
         if errors:
             raise InputError(*errors)

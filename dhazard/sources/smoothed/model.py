@@ -72,7 +72,9 @@ class _Model:
             message = f"its cells and magnitude bins may need up to {gigabytes:.0f} GB in each process."
             inputs.diagnostics.warn(place, f"{message} Take a larger step or magnitude_step, or give a radius.")
         if grid.shape[1] * grid.step > 360 + SLACK or np.abs(grid.latitude).max() >= 90:
-            raise InputError(f"{place}.grid: its cells overlap round the globe, or hold a pole. Shrink it.")
+            raise InputError(
+                f"{place}.grid: its cells overlap round the globe, or contain a pole. Make the grid smaller."
+            )
         listed = settings.read_events(settings.catalog, inputs, f"{place}.catalog")
         catalog = within_depths(
             listed, settings.min_depth, settings.max_depth, f"{place}.catalog", inputs.diagnostics.note
@@ -99,19 +101,24 @@ class _Model:
             capped = np.minimum(self.events.magnitude, self.mmax - 2 * SLACK)
             self.events = self.events[self.events.year >= settings.end - self.periods.duration(capped)]
         if not self.events:
-            raise InputError(f"{place}: no event lies on the grid, within its period and under mmax. Check all three.")
+            raise InputError(
+                f"{place}: no event lies on the grid, within its completeness period and under mmax. Check grid, "
+                "completeness and mmax."
+            )
         self.periods.warn_of_gaps(catalog, f"{place}.completeness", inputs.diagnostics)
         if settings.decluster == "none":
             warn_of_repeats(self.events, f"{place}.catalog", inputs.diagnostics)
         self.periods = self.periods.for_events(self.events)
-        self.note(f"{len(self.events):,} main shocks lie on the grid, within their periods.")
+        self.note(f"{len(self.events):,} main shocks lie on the grid, within their completeness periods.")
 
     def scale(self) -> MagnitudeScale:
         """That of the events, if they agree on one and the job states none."""
         scale, (own, *others) = self.settings.scale(self.place), set(self.events.magnitude_type.tolist())
         if not others and own not in (UNSTATED, scale.name):
             if "magnitude_type" in self.settings.model_fields_set:
-                message = f"its magnitudes are {own}, and are used as {scale.name}. Give convert."
+                message = (
+                    f"its magnitudes are {own}, and are used as {scale.name}. To convert them, add the key convert."
+                )
                 self.inputs.diagnostics.warn(f"{self.place}.catalog", message)
             else:
                 scale = replace(scale, name=own)
@@ -139,7 +146,7 @@ class _Model:
             exposure = self.periods.end - start
             if (above := weights[events.magnitude > self.mmax + SLACK].sum() / weights.sum()) > 0:
                 message = f"events above mmax hold {100 * above:.0f} % of the energy, which smaller ones then release."
-                self.inputs.diagnostics.warn(self.place, f"{message} Raise mmax, or weigh by count.")
+                self.inputs.diagnostics.warn(self.place, f"{message} Raise mmax, or remove the key weigh.")
         smooth = self._from_epicentres if self.settings.kernel in ("elliptical", "equal-area") else self._from_cells
         rates = smooth(events, weights) * self.settings.weight / exposure
         return lambda edges: rates[None]
@@ -149,9 +156,15 @@ class _Model:
         counted = self.periods.holds(events) & (events.magnitude + SLACK >= self.mmin)
         events, weights = events[counted], weights[counted]
         if self.mmin < self.periods.magnitudes[0] or not events:
-            raise InputError(f"{self.place}.mmin: with no b-value, rates need complete events from mmin up. Change it.")
+            raise InputError(
+                f"{self.place}.mmin: Woo's kernel uses no b-value, so the catalogue must be complete from mmin up. "
+                "Raise mmin, or add a completeness period."
+            )
         if not (bandwidth := settings.bandwidth or regress_bandwidth(self.events)):
-            raise InputError(f"{self.place}.bandwidth: the events are too few to regress it. Give it as [H, k].")
+            raise InputError(
+                f"{self.place}.bandwidth: there are too few events to fit the bandwidth. Give it as [H, k], for r "
+                "= H exp(k M) km."
+            )
         self.note(f"the bandwidth is {bandwidth[0]:.3g} exp({bandwidth[1]:.3g} M) km.")
         if sigma := settings.magnitude_sigma:
             self.note(
@@ -181,7 +194,7 @@ class _Model:
         # Wells and Coppersmith (1994): subsurface rupture length, for all kinds of slip.
         length = settings.length or 10 ** (0.59 * self.mmax - 2.44)
         width = min(settings.width or length, length)
-        self.note(f"the supposed faults are {length:.3g} km long, in structures {width:.3g} km wide.")
+        self.note(f"the assumed faults are {length:.3g} km long, in structures {width:.3g} km wide.")
         if settings.kernel == "equal-area":
             length = width = math.sqrt(length * width)
         elif settings.faults is None:
@@ -215,15 +228,20 @@ class _Model:
         withheld = self.settings.withheld or (self.periods.end - self.periods.years[0]) / 4
         is_late = self.events.year >= self.periods.end - withheld
         if is_late.all() or not is_late.any():
-            raise InputError(f"{self.place}.withheld: the last {withheld:g} years hold all events, or none. Change it.")
+            raise InputError(
+                f"{self.place}.withheld: the last {withheld:g} years contain all events, or none. Withhold another "
+                "number of years."
+            )
         earlier, later = (self._count(self.events[chosen]) for chosen in (~is_late, is_late))
         distance = smoothers.likeliest_distance(self.grid, smooth, earlier, later)
         self.note(
-            f"a distance of {distance:g} km best foretells the {is_late.sum():,} events of the last {withheld:g} years."
+            f"a distance of {distance:g} km best predicts the {is_late.sum():,} events of the last {withheld:g} years."
         )
         if distance in (smoothers.CANDIDATE_DISTANCES[0], smoothers.CANDIDATE_DISTANCES[-1]):
             self.inputs.diagnostics.warn(
-                self.place, f"{distance:g} km is the end of the range tried. Consider giving a distance."
+                self.place,
+                f"{distance:g} km is at the limit of the distances that were tried. Consider giving the distance "
+                "yourself.",
             )
         return distance
 
@@ -236,7 +254,10 @@ class _Model:
         area = shapely.union_all([move_beside(shape, self.grid.longitude.mean()) for shape in self._shapes("zones")])
         inside = shapely.intersects_xy(area, *np.meshgrid(self.grid.longitude, self.grid.latitude))
         if not inside.any():
-            raise InputError(f"{self.place}.zones: they hold no cell's centre. Check the coordinates of both.")
+            raise InputError(
+                f"{self.place}.zones: no cell has its centre inside them. Check the coordinates of the zones and "
+                "of the grid."
+            )
         return np.where(inside, self.settings.zone_weight or 1, 1.0)
 
     def _shapes(self, key: str) -> list[shapely.geometry.base.BaseGeometry]:

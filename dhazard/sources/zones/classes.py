@@ -64,5 +64,5 @@ def warn_of_class_gaps(classes: Floats, place: str, diagnostics: Diagnostics) ->
             diagnostics.warn(
                 place,
                 f"magnitudes between the classes {class_text(lower)} and {class_text(upper)} are shared by area. "
-                "If that is not meant, start one class where the other ends.",
+                "If you do not want that, start one class where the other ends.",
             )

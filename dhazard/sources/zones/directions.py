@@ -41,7 +41,7 @@ def read_directions(table: Table, azimuth_from: str | None) -> Directions:
         if re.search(r"(azimuth|strike|direction|向角?|方位角)3$|第三", header_key(header)) and any(
             table.written[index]
         ):
-            message = f"the column '{header}' is ignored: a zone has at most two directions. Join the closest two."
+            message = f"the column '{header}' is ignored: a zone has at most two directions. Combine the closest two."
             table.diagnostics.warn(table.name, message)
     azimuths = np.column_stack([first, np.where(np.isnan(second), first, second)])
     return Directions(90 - azimuths if azimuth_from == "east" else azimuths, _weights(table, has_second), has_second)

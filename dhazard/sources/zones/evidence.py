@@ -64,7 +64,7 @@ class EvidenceSettings(Section):
             rows = zone_rows(table, zones)
             headers = table.use.headers
             if find_header(AREA, headers) is not None and any(AREA in weights for weights in self.classes.values()):
-                message = f"the factor '{AREA}' is each polygon's own. To use this table's column, rename it."
+                message = f"the factor '{AREA}' is computed from the polygons. To use this column, rename it."
                 inputs.diagnostics.warn(table.name, message)
             known += [headers[index] for index in table.unclaimed]
             for name in sorted(wanted):

@@ -121,7 +121,7 @@ def read_zones(
     _cut_backgrounds(found, _marked_as_background(found) if background is None else background, place)
     for row, outline in enumerate(outlines):
         if not outline.is_empty and outline.area < max(_SMALLEST_AREA, _NARROWEST * outline.length):
-            table.error(row, "the zone has next to no area. Draw it at least a metre across.")
+            table.error(row, "the zone has almost no area. Draw it at least a metre across.")
             outlines[row] = shapely.Polygon()
     return found
 

@@ -29,13 +29,15 @@ class RecurrenceSettings(Section):
                 diagnostics.error(f"{place}.zones", f"there is no zone '{name}'. {suggestion(name, zones)}")
             elif zone_mmax[zones.index(name)] <= GREAT:
                 diagnostics.error(
-                    f"{place}.zones.{name}", f"its mmax is not above {GREAT}. Raise that, or remove this."
+                    f"{place}.zones.{name}",
+                    f"its mmax is not above {GREAT}. Raise the zone's mmax, or remove this entry.",
                 )
             elif left <= 0 or recent.last > self.start:
                 diagnostics.error(
                     f"{place}.zones.{name}",
                     f"an event in {recent.last:g} with an interval of {recent.interval:g} years must precede the "
-                    f"forecast and leave time after its end, {self.start + years:g}. Correct them, or remove this.",
+                    f"forecast and leave time after its end, {self.start + years:g}. Correct last or interval, or "
+                    "remove this entry.",
                 )
             else:
                 rates[zones.index(name)] = 1 / left

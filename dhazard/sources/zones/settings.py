@@ -53,7 +53,10 @@ class ZoneSettings(SourceSettings):
         if self.partial and self.shares is None:
             raise ValueError("partial = true needs shares: the belts' own areas are unknown. Give a table of shares.")
         if self.partial and (self.evidence or (self.immunity and self.immunity.renormalize)):
-            raise ValueError("evidence and immunity.renormalize need all zones of a belt. Remove them, or partial.")
+            raise ValueError(
+                "evidence and immunity.renormalize need all zones of a belt. Remove those keys, or remove partial "
+                "= true."
+            )
         return self
 
     def load(self, name: str, years: float, inputs: Inputs, place: str) -> list[Belt]:
@@ -198,7 +201,7 @@ def _check_shares(belt: ZonedBelt, place: str, rule_place: str, diagnostics: Dia
     if (orphans := np.flatnonzero(np.isnan(plain.shares[0]))).size:
         raise InputError(
             f"{place}: no zone that reaches magnitude {plain.edges[orphans[0] + 1]:g} has a share of it. "
-            "Give one a share, or raise the mmax of one that has."
+            "Give a share to such a zone, or raise the mmax of a zone that has a share."
         )
     great = plain.rates * (plain.edges[:-1] >= GREAT)
     if (

@@ -42,7 +42,8 @@ class ClassShares:
         order = np.argsort(classes[:, 0])
         if (classes[order[1:], 0] < classes[order[:-1], 1]).any() or (classes[:, 0] >= classes[:, 1]).any():
             raise InputError(
-                f"{place}: classes overlap, or do not rise. Give each magnitude to one class, here or in shares."
+                f"{place}: classes overlap, or one ends below its start. Give each magnitude to one class, here or "
+                "in shares."
             )
         shares, reasons = np.hstack([self.shares, other.shares]), np.hstack([self.reasons, other.reasons])
         return ClassShares(classes[order], shares[:, order], reasons[:, order])
