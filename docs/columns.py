@@ -21,7 +21,7 @@ This page lists every header that dhazard recognises. `python docs/columns.py` w
 [Input files](files.md#columns) explains how headers are compared, and how to map your own.
 
 A header under "Also" means the same as the name.
-A header under "Failing those" is used where the others are absent or blank.
+A header under "Second choice" is used only if the other headers are absent, or their cells are blank.
 """
 TABLES = [
     SITES,
@@ -48,7 +48,7 @@ def quoted(headers):
 def page():
     lines = [INTRODUCTION]
     for table in TABLES:
-        lines += [f"## {table.title}\n", "| Name | Meaning | Also | Failing those |", "|---|---|---|---|"]
+        lines += [f"## {table.title}\n", "| Name | Meaning | Also | Second choice |", "|---|---|---|---|"]
         lines += [
             f"| `{column.name}` | {column.meaning} | {quoted(column.headers)} | {quoted(column.fallbacks)} |"
             for column in table.columns
