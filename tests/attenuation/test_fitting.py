@@ -109,3 +109,13 @@ def test_sigma_counts_the_fitted_terms_and_intensities_may_be_roman(near, terms)
         misses = np.array([6, 7, 6, 7, 8, 7, 8, 9]) - fitted
         assert abs(misses.mean()) < 1e-3
         assert row["sigma"] == pytest.approx(np.sqrt(misses @ misses / (8 - terms)), rel=1e-3)
+
+
+def test_every_term_of_the_reference_is_fitted_again():
+    common = {"axis": "mean", "log": "ln", "C": -1.5, "D": 10, "sigma": 0.5}
+    intensity = common | {"measure": "intensity", "A": 3, "B": 1.2}
+    motion = common | {"measure": "PGA", "unit": "g", "A": -2, "B": 1, "D": 1, "E": 0.4, "F": -0.02}
+    # The same intensity needs 1.1 times the magnitude in the reference region.
+    rows = convert_relation([intensity | {"B": 1.2 * 1.1}], [intensity, motion])
+    (fitted,) = (row for row in rows if row["measure"] == "PGA")
+    assert [fitted[key] for key in "BEF"] == pytest.approx([1.1, 0.44, -0.02 * 1.1**2], rel=1e-3)

@@ -150,3 +150,15 @@ def test_a_steep_relation_with_little_scatter_is_integrated_as_well_as_any():
     relation = lambda _, *where: reference.ellipse(axes, *where)  # noqa: E731
     expected = reference.hazard_curve([zone], 111.1, 35.5, "PGA", result["level"].to_numpy(), relation, fineness=0.01)
     assert_accurate(result, expected[None])
+
+
+def test_steepness_is_the_steepest_fall_in_sigmas():
+    """With D equal to the kernel's near field of 4 km, the median falls by C for each unit of ln(distance + 4)."""
+    row = {"axis": "mean", "log": "ln", "unit": "g", "A": 0, "B": 1, "D": 4}
+    table = [
+        row | {"measure": "PGA", "C": -2, "sigma": 1.1, "sigma_slope": -0.1},
+        row | {"measure": "SA(1)", "C": -1, "sigma": 0.5},
+    ]
+    assert load_relation(table, Inputs(), "table").steepness == pytest.approx(2 / 0.4)
+    table[0] |= {"G": -0.01}
+    assert load_relation(table, Inputs(), "table").steepness == pytest.approx((2 + 0.01 * 304) / 0.4, rel=0.002)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import dhazard
 from dhazard.catalog import Catalog, fit_belts, fit_recurrence, read_catalog
+from dhazard.catalog.completeness import Completeness
 from tests.helpers import belt, make_job, zone
 from tests.sources.test_smoothing import events, smoothed
 
@@ -217,3 +218,30 @@ def test_the_step_of_rounding_is_converted_with_the_magnitudes(step):
 
 def test_a_few_magnitudes_are_taken_as_tenths_even_if_they_are_all_halves():
     assert rounding_of([4, 4.5, 5]) == pytest.approx(0.113)
+
+
+def test_a_threshold_moves_to_the_first_converted_step_even_if_no_event_lies_on_it():
+    rows = [{"year": 1990 + at, "lon": 100, "lat": 30, "ML": size} for at, size in enumerate([4.8, 4.9, 5.3])]
+    periods = Completeness.of([(1990, 3.9)], 2000).for_events(read_catalog(rows, convert="china-ml"))
+    assert periods.thresholds == pytest.approx([1.13 * 4.5 - 1.08])
+
+
+def test_a_converted_step_that_passes_mmax_is_fitted_as_ending_there():
+    def fitted(largest):
+        sizes = [4, 4.12, 4.36, 4.6, 5.2, largest]
+        catalog = Catalog([f"199{at}" for at in range(6)], 100, 30, sizes, rounding=np.full(6, 0.12))
+        return fit_recurrence(catalog, [(1990, 4)], 2000, mmax=6).b
+
+    assert fitted(5.95) == pytest.approx(fitted(5.88))
+
+
+def test_the_rounding_of_a_partly_converted_catalogue_survives_a_file(command, tmp_path):
+    (tmp_path / "in.csv").write_text("year,lon,lat,mag,magType\n1990,100,30,5.1,ML\n2000,110,30,5.1,Ms\n")
+    command("catalog", "decluster", tmp_path / "in.csv", "--convert", "china-ml", "--out", tmp_path / "out.csv")
+    assert read_catalog(tmp_path / "out.csv").rounding == pytest.approx([0.113, np.nan], nan_ok=True)
+
+
+def test_a_mixed_catalogue_does_not_lend_one_of_its_scales_to_the_source():
+    catalog = events([(110, 35), (110.5, 35)]) | {"magType": ["Mw", "ML"]}
+    (source,) = dhazard.load_job(smoothed(catalog)).sources["smoothed"]
+    assert source.scale.name == "Ms"

@@ -215,3 +215,8 @@ def test_a_rate_or_slip_rate_of_zero_or_under_one_is_a_value():
     assert (
         bins(fault_job([fault(slip_rate=0), fault("G", rate=0), fault("H", rate=0.5, magnitude=7)]))[:, 2].sum() == 0.5
     )
+
+
+def test_a_branch_without_a_forecast_rupture_halves_its_poisson_hazard():
+    job = forecast_job(model="poisson")
+    assert_same(curves(job | {"logic_tree": {"active": {"vary": "rate", "values": [0, 1]}}}), curves(job) / 2)

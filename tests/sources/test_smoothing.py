@@ -322,3 +322,9 @@ def test_woos_bandwidth_passes_through_the_mean_gaps_of_two_half_units():
 def test_the_gap_between_two_faults_is_no_fault():
     lines = [shapely.LineString([(110, 34), (110, 35)]), shapely.LineString([(111, 35), (111, 36)])]
     assert nearest_strikes(np.array([110.5]), np.array([35.01]), lines).tolist() == [0]
+
+
+def test_a_cell_keeps_its_rate_whatever_the_latitude_of_the_others():
+    keys = grid(110, 110, 0, 60, 0.5) | {"distance": 1, "sites": [(110, 60)]}
+    alone, both = (curves(smoothed(events(places), **keys)) for places in ([(110, 60)], [(110, 60), (110, 0)]))
+    assert_allclose(both[alone > 1e-6], alone[alone > 1e-6], rtol=0.01)

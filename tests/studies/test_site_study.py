@@ -137,7 +137,15 @@ def test_a_second_direction_counts_where_only_some_zones_have_one():
 
 
 @pytest.mark.parametrize(
-    ("site", "direction"), [((110.1, 35.2), 180), ((109.8, 35), 90), ((110.9, 35.3), 270), ((110.6, 35.9), 210)]
+    ("site", "direction"),
+    [
+        ((110.1, 35.2), 180),
+        ((110.113, 35.002), 180),
+        ((110.398, 35.313), 90),
+        ((109.8, 35), 90),
+        ((110.9, 35.3), 270),
+        ((110.6, 35.9), 210),
+    ],
 )
 def test_under_rupture_distance_a_fault_lies_towards_its_nearest_point(site, direction):
     bent = fault(trace=[[110, 35], [110.4, 35], [110.4, 35.6]], rate=0.01, magnitude=7)
