@@ -326,3 +326,8 @@ def test_the_release_ratio_of_exact_dates():
         [(10**20.8 + 1e17 * years) / supplied for years in (1200, 2000)]
     )
     assert "release_ratio" not in found["A"].details
+
+
+def test_a_share_that_cannot_apply_draws_a_warning():
+    with pytest.warns(dhazard.HazardWarning, match="R.share: this is not used"):
+        one(100, 10, model="bpt", interval=500, share=0.5)

@@ -92,7 +92,7 @@ def _warn_of_misspelling(segments: dict[str, frozenset[str]], file: str, diagnos
 
 class _Resolver:
     def __init__(self, settings: ForecastSettings, inputs: Inputs, file: str) -> None:
-        self.settings, self.file = settings, file
+        self.settings, self.file, self.diagnostics = settings, file, inputs.diagnostics
         self.segments = {name: frozenset(each.segments or [name]) for name, each in settings.ruptures.items()}
         self.done: dict[str, Rupture] = {}
         self.owners, self.ages = self._draw_ages(inputs)
@@ -164,6 +164,9 @@ class _Resolver:
         rupture = Rupture(name, own, segments, magnitude, math.nan, max(lasts, default=None))
         smaller = [each for each in self.done.values() if each.segments < segments]
 
+        if own.share != 1 and (own.moment_rate or own.interval or name in self.owners):
+            message = "this is not used, because the rupture has a moment rate, an interval or dates of its own."
+            self.diagnostics.warn(f"{place}.share", f"{message} Remove it.")
         if own.moment_rate or own.interval:
             rupture = replace(
                 rupture, moment_rate=own.moment_rate or rupture.magnitudes.mean_moment(settings) / (own.interval or 1)
