@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 
 from dhazard.diagnostics import GO_ON, HazardWarning, InputError, RunError
 from dhazard.engine.clusters import ClusterLike
+from dhazard.engine.executors import Executor, executor
 from dhazard.engine.graph import block_graph
-from dhazard.engine.schedulers import Executor, executor
 from dhazard.engine.summary import MapSummary, Tally, receipt_of
 from dhazard.integration.blocks import branches_of, integrate_block, statistics_of
 from dhazard.integration.planning import Plan, make_plan

@@ -1,1 +1,1 @@
-"""Every picture. Each has the file name of the study that it draws."""
+"""Every picture. The picture of a study has the file name of that study."""

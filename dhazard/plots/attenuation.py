@@ -9,7 +9,7 @@ from dhazard.attenuation import IsoseismalFit, predict
 from dhazard.attenuation.coefficients import load_relation
 from dhazard.attenuation.measures import Measure
 from dhazard.captions import measure_text
-from dhazard.plots.figures import COLOURS, drawing, log_axes, new_figure
+from dhazard.plots.style import COLOURS, drawing, log_axes, new_figure
 from dhazard.readers.documents import Inputs
 
 if TYPE_CHECKING:

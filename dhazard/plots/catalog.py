@@ -11,9 +11,9 @@ from dhazard.catalog import Catalog, Recurrence
 from dhazard.catalog.completeness import SLACK, Completeness, Periods, end_of
 from dhazard.catalog.magnitudes import GutenbergRichter
 from dhazard.catalog.stepp import CLASS_WIDTH
-from dhazard.plots.figures import COLOURS, drawing, log_axes, new_figure
 from dhazard.plots.map_frame import MapFrame
 from dhazard.plots.overlays import draw_epicentres
+from dhazard.plots.style import COLOURS, drawing, log_axes, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.captions import NO_HAZARD, NO_VALUE
 from dhazard.kernels.maps import ABOVE, BELOW
-from dhazard.plots.figures import COLOURS, legend_text, say
+from dhazard.plots.style import COLOURS, legend_text, say
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

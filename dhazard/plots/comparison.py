@@ -11,9 +11,9 @@ from dhazard.diagnostics import InputError
 from dhazard.kernels.maps import ABOVE, BELOW
 from dhazard.plots.colour_scales import draw_maps, even_edges, hazard_edges
 from dhazard.plots.curves import draw_curve, dress_curve_axes
-from dhazard.plots.figures import COLOURS, drawing
 from dhazard.plots.map_frame import MapFrame, thinned
 from dhazard.plots.overlays import Overlays
+from dhazard.plots.style import COLOURS, drawing
 from dhazard.store.arranging import with_dimensions, with_sites
 from dhazard.store.opening import nearest_site
 

@@ -12,8 +12,8 @@ from dhazard.arrays import Floats
 from dhazard.captions import NO_HAZARD, NO_VALUE, chance_text, measure_text, site_text, statistic_text
 from dhazard.diagnostics import InputError
 from dhazard.kernels.maps import target_rates
-from dhazard.plots.figures import COLOURS, drawing, legend_text, log_axes, new_figure, say
 from dhazard.plots.overlays import Overlays
+from dhazard.plots.style import COLOURS, drawing, legend_text, log_axes, new_figure, say
 from dhazard.store.opening import Results, nearest_site
 from dhazard.studies.gb18306 import Poes
 from dhazard.studies.maps import select_maps

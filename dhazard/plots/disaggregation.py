@@ -7,8 +7,8 @@ import xarray as xr
 
 from dhazard.captions import chance_text, measure_text, named
 from dhazard.plots.colour_scales import draw_categories, draw_maps, hazard_edges
-from dhazard.plots.figures import drawing
 from dhazard.plots.map_frame import MapFrame, thinned
+from dhazard.plots.style import drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

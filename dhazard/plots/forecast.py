@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dhazard.plots.figures import COLOURS, drawing, new_figure
+from dhazard.plots.style import COLOURS, drawing, new_figure
 from dhazard.sources.faults.forecast import Forecast
 from dhazard.sources.faults.renewal import chance_within
 

@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from dhazard.plots.figures import drawing, new_figure
+from dhazard.plots.style import drawing, new_figure
 from dhazard.readers.documents import Inputs
 from dhazard.sources.immunity_curves import PAPER_TABLE, read_curves
 from dhazard.sources.immunity_estimate import FARTHEST, LONGEST, ImmunityEstimate

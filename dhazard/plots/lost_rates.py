@@ -7,7 +7,7 @@ import numpy as np
 
 from dhazard.diagnostics import InputError
 from dhazard.job.loading import JobLike, load_model
-from dhazard.plots.figures import COLOURS, drawing, log_axes, new_figure, say
+from dhazard.plots.style import COLOURS, drawing, log_axes, new_figure, say
 from dhazard.sources.zones.belts import ZonedBelt
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dhazard.arrays import Floats
 from dhazard.captions import latitude_text, longitude_text, site_names
-from dhazard.plots.figures import new_figure
+from dhazard.plots.style import new_figure
 from dhazard.store.arranging import with_sites
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from dhazard.captions import NO_HAZARD, chance_text, measure_text, statistic_tex
 from dhazard.diagnostics import InputError, suggestion
 from dhazard.kernels.maps import ABOVE, BELOW
 from dhazard.plots.colour_scales import draw_maps, even_edges, hazard_edges
-from dhazard.plots.figures import drawing, say
 from dhazard.plots.map_frame import MapFrame, thinned
 from dhazard.plots.overlays import Overlays, add_legend
+from dhazard.plots.style import drawing, say
 from dhazard.store.opening import Results, is_path, pick_statistic
 from dhazard.studies.gb18306 import Poes, zonation_classes, zoned
 from dhazard.studies.maps import select_maps

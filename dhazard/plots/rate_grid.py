@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from dhazard.plots.colour_scales import add_scale, classed, hazard_edges
-from dhazard.plots.figures import drawing, say
 from dhazard.plots.map_frame import MapFrame, thinned
+from dhazard.plots.style import drawing, say
 from dhazard.store.arranging import with_dimensions
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from dhazard.captions import NO_HAZARD, NO_VALUE, measure_text, motion_text, sit
 from dhazard.diagnostics import InputError
 from dhazard.kernels.maps import ABOVE
 from dhazard.plots.colour_scales import draw_categories, draw_maps, even_edges
-from dhazard.plots.figures import COLOURS, drawing, new_figure, say
 from dhazard.plots.map_frame import MapFrame, thinned
+from dhazard.plots.style import COLOURS, drawing, new_figure, say
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

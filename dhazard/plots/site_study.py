@@ -9,7 +9,7 @@ import xarray as xr
 from dhazard.captions import NO_HAZARD, chance_text, measure_text, named, site_text
 from dhazard.diagnostics import InputError
 from dhazard.plots.curves import draw_curve, draw_spectra, dress_curve_axes, spectral_periods
-from dhazard.plots.figures import COLOURS, drawing, new_figure, say
+from dhazard.plots.style import COLOURS, drawing, new_figure, say
 from dhazard.store.arranging import with_dimensions
 
 if TYPE_CHECKING:

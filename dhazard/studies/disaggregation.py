@@ -11,8 +11,8 @@ from dhazard.arrays import Floats
 from dhazard.attenuation.measures import Measure
 from dhazard.captions import above_the_levels
 from dhazard.diagnostics import HazardWarning
+from dhazard.engine.executors import compute
 from dhazard.engine.lazy import hazard
-from dhazard.engine.schedulers import compute
 from dhazard.integration.disaggregation import Disaggregator
 from dhazard.job.loading import JobLike, load_job
 from dhazard.kernels.maps import ABOVE

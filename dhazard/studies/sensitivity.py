@@ -9,8 +9,8 @@ import xarray as xr
 
 from dhazard.captions import above_the_levels, below_the_levels, chance_text, measure_text
 from dhazard.diagnostics import HazardWarning, InputError
+from dhazard.engine.executors import compute
 from dhazard.engine.lazy import hazard
-from dhazard.engine.schedulers import compute
 from dhazard.job.loading import JobLike, load_job, load_model
 from dhazard.kernels.maps import ABOVE, BELOW, FINE
 from dhazard.studies.subsetting import at_site, one_mean_map

@@ -24,7 +24,7 @@ def test_zonation_puts_each_site_in_its_class(store):
 
 
 def test_a_missing_chinese_font_is_named(site_store, monkeypatch):
-    monkeypatch.setattr("dhazard.plots.figures._CHINESE_FONTS", ())
+    monkeypatch.setattr("dhazard.plots.style._CHINESE_FONTS", ())
     with pytest.warns(dhazard.HazardWarning, match="Noto Sans CJK SC"):
         assert dhazard.plot_curves(site_store).get_suptitle() == HOSTILE
 

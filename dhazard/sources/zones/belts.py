@@ -12,7 +12,7 @@ from dhazard.catalog.magnitudes import GutenbergRichter, bin_edges, tidy
 from dhazard.kernels.areas.footprint import Footprint
 from dhazard.sources.immunity import Immunity
 from dhazard.sources.seismicity import Belt, MagnitudeScale, Seismicity, Variation
-from dhazard.sources.zones.recent import GREAT, apply_recurrence
+from dhazard.sources.zones.recurrence_rule import GREAT, apply_recurrence
 from dhazard.sources.zones.shares import ClassShares
 
 

@@ -20,7 +20,7 @@ from dhazard.sources.zones.classes import warn_of_class_gaps
 from dhazard.sources.zones.evidence import Evidence, EvidenceSettings
 from dhazard.sources.zones.files import BeltTable, ZoneTable, read_belts, read_zones
 from dhazard.sources.zones.outlines import footprint_of
-from dhazard.sources.zones.recent import GREAT, RecurrenceSettings
+from dhazard.sources.zones.recurrence_rule import GREAT, RecurrenceSettings
 from dhazard.sources.zones.share_tables import read_shares
 from dhazard.sources.zones.shares import IF_PARTIAL, ClassShares
 
