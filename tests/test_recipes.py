@@ -92,6 +92,7 @@ def test_north_chinas_cities_agree_with_a_plain_integration(measure, monkeypatch
     assert_accurate(result, np.array(expected))
 
 
+@pytest.mark.slow
 def test_the_tanlu_study_has_the_papers_sizes_and_is_in_the_readme(capsys):
     runpy.run_path(str(NORTH_CHINA / "tanlu_study.py"))
     assert_rows_in(printed := capsys.readouterr().out, NORTH_CHINA / "README.md", 0.011)

@@ -122,6 +122,7 @@ def test_no_conversion_biases_b_or_the_rate(network, lowest, method):
 
 @pytest.mark.parametrize("kernel", ["gaussian", "woo"])
 @pytest.mark.parametrize("lowest", [4.0, 4.1])
+@pytest.mark.slow
 def test_nor_the_rates_of_a_smoothed_source(kernel, lowest):
     keys = {"b": 1} if kernel == "gaussian" else {"b": None, "distance": None, "bandwidth": [3, 0], "radius": 20}
     job = smoothed(

@@ -90,6 +90,7 @@ def generated_cases():
 
 
 @pytest.mark.parametrize(("shape", "place", "settings"), list(generated_cases()))
+@pytest.mark.slow
 def test_any_zone_agrees_with_the_reference(shape, place, settings):
     case = generated.generate(shape, place, seed=7, **settings)
     results = dhazard.hazard(case.job()).compute()

@@ -200,6 +200,7 @@ def test_samples_follow_the_joint_weights_and_the_seed():
     assert (tree.sampled(50_000, 2).picks != picks).any()
 
 
+@pytest.mark.slow
 def test_sampled_quantiles_are_numpys_and_their_error_is_their_scatter_over_seeds(tmp_path):
     sets = {"rate": {"vary": "rate", "values": np.geomspace(0.3, 3, 150)}}
     job = lambda seed: make_job(hazard={"samples": 200, "seed": seed, "quantiles": [0.16, 0.5]}) | {"logic_tree": sets}  # noqa: E731
