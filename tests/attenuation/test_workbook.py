@@ -68,7 +68,7 @@ def test_the_magnitude_at_which_the_segments_part_may_be_given(book):
         ({"长轴": [HEADER, ["PGA", *LONG]]}, "has only the axes long"),
         ({"Data": [HEADER, ["PGA", *LONG]]}, "names no axis"),
         ({"mean": [HEADER, ["PGA", *LONG], [0, *LONG]]}, "row 3: the mean axis of PGA is given twice"),
-        ({"mean": [HEADER, ["long", *LONG]]}, "'long' is no period"),
+        ({"mean": [HEADER, ["long", *LONG]]}, "'long' is not a spectral period"),
         ({"mean": [HEADER, ["PGA", "x", *LONG[1:]]]}, "A1 is 'x'"),
     ],
 )

@@ -66,7 +66,7 @@ def test_empty_bins_up_to_mmax_count_and_few_events_draw_a_warning():
 @pytest.mark.parametrize(
     ("periods", "mmax", "message"),
     [
-        ([(4, 1980)], 8, "not periods"),
+        ([(4, 1980)], 8, "not completeness periods"),
         ([(1900, 4), (1980, 5)], 8, "not start later"),
         (PERIODS, 4, "must be above 4"),
         ([(1980, 7.9)], 8, "no b"),

@@ -33,7 +33,7 @@ def test_weights_near_one_are_scaled_to_it(weights):
         (with_sets(x={"vary": "sources", "values": [["zonig"]]}), "Did you mean 'zoning'"),
         (with_sets(x={"vary": "attenuation", "values": ["north-china-1991-mean"]}), "has no PGA"),
         (with_sets(x={"vary": "weight2", "values": [0]}, y={"vary": "weight2", "values": [1]}), "both replace"),
-        (with_sets(weight={"vary": "rate", "values": [1]}), "cannot name a coordinate"),
+        (with_sets(weight={"vary": "rate", "values": [1]}), "cannot be a coordinate"),
         (with_sets(**{f"x{n}": {"vary": "rate", "values": [1, 2]} for n in range(40)}), "combinations"),
     ],
 )

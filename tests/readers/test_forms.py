@@ -190,9 +190,7 @@ def test_a_job_from_notepad(example, encoding):
 def test_sites_beyond_every_source_have_no_hazard_unless_lon_and_lat_are_plainly_swapped():
     with pytest.warns(dhazard.HazardWarning, match="their signs"):
         assert not curves(make_job(sites=[(-110, 35)])).any()
-    assert "would not be with lon and lat swapped" in errors(
-        make_job([zone("Z", box(80, 40, 81, 41))], sites=[(40.5, 80.5)])
-    )
+    assert "seem to be swapped" in errors(make_job([zone("Z", box(80, 40, 81, 41))], sites=[(40.5, 80.5)]))
 
 
 @given(

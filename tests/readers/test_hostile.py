@@ -155,6 +155,7 @@ def test_fuzzed_catalogues(tmp_path, text):
 
 
 @pytest.mark.parametrize("name", ["one.isf", "one.ndk", "zmap.txt", "comcat.geojson", "../isc-csv/isc.csv"])
+@pytest.mark.slow
 def test_fuzzed_standard_formats(tmp_path, name):
     (path := tmp_path / "events").write_bytes((DATA / "trials/standard-formats" / name).read_bytes())
     whole = read_catalog(path)
@@ -172,6 +173,7 @@ def test_fuzzed_standard_formats(tmp_path, name):
         ("second-direction/job", "zones.csv", ""),
     ],
 )
+@pytest.mark.slow
 def test_fuzzed_databases_and_report_tables(tmp_path, job, name, keys):
     path = shutil.copytree(DATA / "trials", tmp_path / "trials") / f"{job}.toml"
     path.write_text(f"{path.read_text()}\n{keys}\n")
@@ -184,5 +186,5 @@ def test_fuzzed_forecasts(tmp_path):
 
 
 def test_a_sliver_that_rounding_would_erase_is_refused():
-    with pytest.raises(dhazard.InputError, match="next to no area"):
+    with pytest.raises(dhazard.InputError, match="almost no area"):
         dhazard.load_job(make_job([zone(), zone("sliver", box(111, 35, 112, 35 + 1e-10))]))

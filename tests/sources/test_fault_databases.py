@@ -115,7 +115,7 @@ def test_unusable_faults_are_refused_or_skipped_with_a_count(kind):
         (fault_job([fault(rate=1)], defaults={"dip": 100}), "defaults.dip: 100.0 is not allowed"),
         (fault_job([fault(rate=1)], defaults={"dip": {"reverse": 30}}), "one for each of"),
         (fault_job([fault(rate=1)], exclude={"kind": "x"}), "the faults have no 'kind'"),
-        (fault_job([fault(rate=1)], exclude={"id": "F"}), "leaves no fault"),
+        (fault_job([fault(rate=1)], exclude={"id": "F"}), "every fault is excluded"),
     ],
 )
 def test_refusals(job, message):

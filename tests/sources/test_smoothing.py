@@ -208,10 +208,10 @@ def test_branches_equal_their_models_run_alone(kernel):
     ("job", "message"),
     [
         (smoothed(distance=None), "distance: this key is missing"),
-        (smoothed(kernel="woo"), "'woo' has no use for this"),
+        (smoothed(kernel="woo"), "'woo' does not use this key"),
         (smoothed(events([(10, 10)])), "no event lies on the grid"),
         (smoothed(b=None), "no b from"),
-        (smoothed(completeness=[[4, 1920]]), "not periods"),
+        (smoothed(completeness=[[4, 1920]]), "not completeness periods"),
         (smoothed(models={"a": {"weight": 0.5}, "b": {"weight": 0.4}}), "sum to 0.9"),
         (smoothed(models={"a": {"kernal": "woo"}}), "Did you mean 'kernel'"),
     ],

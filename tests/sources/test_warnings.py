@@ -26,7 +26,10 @@ ALONE_IN_THE_BELT = make_job(
     ("job", "message"),
     [
         (model(evidence={"classes": {"6-6.5": ["area"], "6.7-7": ["area"]}}), "6-6.5 and 6.7-7 are shared by area"),
-        (model(evidence={"factors": FACTORS | {"area": [1, 2, 3]}, "classes": {"6-7": ["area"]}}), "polygon's own"),
+        (
+            model(evidence={"factors": FACTORS | {"area": [1, 2, 3]}, "classes": {"6-7": ["area"]}}),
+            "computed from the polygons",
+        ),
         (ALONE_IN_THE_BELT, "keeps only 0.000345 of"),
         (OVERDUE_ON_A_BRANCH, "on some branches the model's longest interval has passed"),
         (fault_job([fault(slip_rate=1, mmax=8.2)]), "from its area"),

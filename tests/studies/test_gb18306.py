@@ -49,7 +49,7 @@ def test_unknown_ground_is_taken_as_class_ii_with_a_warning():
 
 def test_relations_for_different_ground_draw_a_warning():
     tree = {"gm": {"vary": "attenuation", "values": ["yu-2013-east", {"file": "yu-2013-tibet", "ground": "II"}]}}
-    with pytest.warns(dhazard.HazardWarning, match="different ground"):
+    with pytest.warns(dhazard.HazardWarning, match="different site classes"):
         assert dhazard.hazard(make_job() | {"logic_tree": tree})["PGA"].attrs["ground"] == "unknown"
 
 

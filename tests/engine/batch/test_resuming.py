@@ -19,6 +19,7 @@ def snapshot(store):
     return {path: path.stat().st_mtime_ns for path in store.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_parts_in_any_order_make_the_whole_and_a_finished_store_is_left_alone(batch, tmp_path, command):
     store = tmp_path / "store"
     for part, done in (("3/3", 1), ("1/3", 2), ("1/3", 2)):
@@ -63,7 +64,7 @@ def test_a_damaged_chunk_is_noticed_and_done_again(batch, tmp_path, harm):
     harm(store / "PGA/branch_map/c/0/0/2/3")
     with pytest.raises(dhazard.InputError, match="cut off or missing"):
         dhazard.open_results(store)
-    with pytest.warns(dhazard.HazardWarning, match="done again"):
+    with pytest.warns(dhazard.HazardWarning, match="computed again"):
         assert dhazard.run(batch.job, store).computed == 1
     batch.assert_undisturbed(store)
 
@@ -79,6 +80,7 @@ def test_several_runs_at_once_share_a_store_and_none_can_replace_it_meanwhile(ba
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_ends_with_how_to_go_on(batch, tmp_path, number):
     run = batch.start(
         tmp_path / "store", "--workers", "1", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -98,7 +100,7 @@ def test_no_room_to_write_ends_with_how_to_go_on(batch, tmp_path):
         tmp_path / "store", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (14_000, 14_000))
     )
     errors = run.communicate()[1]
-    assert run.returncode == 1 and "Make room" in errors and "again" in errors and "Traceback" not in errors
+    assert run.returncode == 1 and "Free some disk space" in errors and "again" in errors and "Traceback" not in errors
     batch.assert_undisturbed(dhazard.run(batch.job, tmp_path / "store"))
 
 
@@ -177,6 +179,6 @@ def test_a_task_of_a_replaced_job_leaves_no_block_that_counts(tmp_path, monkeypa
     monkeypatch.setattr(Folder, "put", stalling)
     with pytest.raises(dhazard.InputError, match="another run has replaced"):
         dhazard.run(make_job(), store)
-    with pytest.warns(dhazard.HazardWarning, match="done again"):
+    with pytest.warns(dhazard.HazardWarning, match="computed again"):
         dhazard.run(new, store)
     assert_same(dhazard.open_results(store)["PGA"]["hazard_curve"][0], curves(new))
