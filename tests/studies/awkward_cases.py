@@ -22,7 +22,7 @@ SPAN = {"min": 0.002, "max": 8, "count": 12}
 
 def job(sites=GRID, levels=SPAN, rate=1, **hazard):
     hazard |= {"quantiles": [0.16, 0.84], "levels": {"PGA": levels, "SA(1)": levels}}
-    relation = rows_in_lg("PGA") + rows_in_lg("SA(1)", factor=2)
+    relation = [row | {"ground": "I1"} for row in rows_in_lg("PGA") + rows_in_lg("SA(1)", factor=2)]
     return make_job(belts=[belt(rate=rate)], sites=sites, hazard=hazard, attenuation=relation) | TREE
 
 
