@@ -56,7 +56,7 @@ class Section(BaseModel):
         return given
 
     def resolved(self) -> dict[str, Any]:
-        """Every setting, deerrors included, as plain JSON values."""
+        """Every setting, defaults included, as plain JSON values."""
         return {key: as_json(value) for key, value in self if value is not None}
 
     def left_to_default(self, path: str) -> Iterator[str]:
