@@ -27,7 +27,6 @@ class Rows(NamedTuple):
     """What a number counts: "line", or "sheet 'A', row"."""
     semicolons: bool = False
     sheet: str | None = None
-    has_header: bool = True
 
 
 class _Candidate(NamedTuple):
@@ -112,7 +111,7 @@ def _without_header(first: _Candidate, header: list[str]) -> Rows:
     unnamed = (f"column {number}" for number in range(1, max(len(cells) for _, cells in body) + 1))
     header = [name or other for name, other in zip_longest(header, unnamed)]
     padded = ((number, cells + [""] * (len(header) - len(cells))) for number, cells in body)
-    return rows._replace(header=header, body=padded, has_header=False)
+    return rows._replace(header=header, body=padded)
 
 
 def _sheets_meant(document: Document) -> list[Sheet] | None:
