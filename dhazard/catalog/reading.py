@@ -58,6 +58,14 @@ class CatalogSettings(Section):
         return catalog
 
 
+def catalog_settings(
+    convert: Any, magnitude_type: str, merge: Any, min_depth: float | None, max_depth: float | None, place: str
+) -> CatalogSettings:
+    """From the arguments of a function or a command, where a depth of None means no limit."""
+    given = {"convert": convert, "magnitude_type": magnitude_type, "merge": merge, "min_depth": min_depth}
+    return parse_section(CatalogSettings, given | {"max_depth": np.inf if max_depth is None else max_depth}, "", place)
+
+
 def read_catalog(
     source: Any,
     *,
@@ -79,13 +87,7 @@ def read_catalog(
         and `magnitude` by which its records may differ. The catalogue's `merged` lists the pairs.
     min_depth, max_depth: in km. By default all depths are kept.
     """
-    given = {"convert": convert, "magnitude_type": magnitude_type, "merge": merge}
-    settings = parse_section(
-        CatalogSettings,
-        given | {"min_depth": min_depth, "max_depth": np.inf if max_depth is None else max_depth},
-        "",
-        "read_catalog",
-    )
+    settings = catalog_settings(convert, magnitude_type, merge, min_depth, max_depth, "read_catalog")
     with Inputs().mapping(columns, "columns") as inputs:
         catalog = settings.events_for_rates(source, inputs, "the catalogue")
     inputs.diagnostics.issue_warnings()

@@ -1,6 +1,5 @@
 """The options by which every `catalog` command reads its files."""
 
-import math
 import re
 import sys
 from pathlib import Path
@@ -56,20 +55,13 @@ def read_files(
     max_depth: float | None,
 ) -> tuple["Catalog", list[ColumnUse]]:
     """Warnings and notes are printed."""
-    from dhazard.catalog.reading import CatalogSettings
+    from dhazard.catalog.reading import catalog_settings
     from dhazard.readers.documents import Inputs
-    from dhazard.readers.settings import parse_section
 
     limits: Any = False
     for values in parse_options([merge] * (merge != "none"), ",".join([f"({NUMBER})"] * 3), "--merge", MERGE):
         limits = dict(zip(("seconds", "km", "magnitude"), map(float, values), strict=True))
-    given = {"convert": list(map(_conversion, convert or [])), "magnitude_type": scale, "merge": limits}
-    settings = parse_section(
-        CatalogSettings,
-        given | {"min_depth": min_depth, "max_depth": math.inf if max_depth is None else max_depth},
-        "",
-        "",
-    )
+    settings = catalog_settings(list(map(_conversion, convert or [])), scale, limits, min_depth, max_depth, "")
     inputs = Inputs()
     inputs.columns = columns
     catalog = settings.events_for_rates(files, inputs, "the catalogue")
