@@ -102,7 +102,8 @@ def site_adjustment(site_class: str | None, table: Any, ground: str | None) -> C
         if table is not None:
             raise InputError("--site-factors: there is no class to apply them to. Give --site-class too.")
         return None
-    wanted = _site_factors(_STANDARD_FACTORS if table is None else table)
+    standard = _site_factors(_STANDARD_FACTORS)
+    wanted = standard if table is None else _site_factors(table)
     if (index := find_header(site_class, list(wanted))) is None:
         raise InputError(f"--site-class: '{site_class}' is unknown. Use one of: {', '.join(wanted)}.")
     if ground in (None, UNKNOWN_GROUND):
@@ -114,7 +115,7 @@ def site_adjustment(site_class: str | None, table: Any, ground: str | None) -> C
             stacklevel=3,
         )
         ground = "II"
-    own = (_site_factors(_STANDARD_FACTORS) | {name.upper(): each for name, each in wanted.items()})[ground]
+    own = (standard | {name.upper(): each for name, each in wanted.items()})[ground]
     class_ii = np.r_[np.linspace(0, own[0][-1], 20_001), 1e3]
     on_ground = class_ii * np.interp(class_ii, *own)
     if (np.diff(on_ground) <= 0).any():

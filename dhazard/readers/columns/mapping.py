@@ -49,10 +49,10 @@ class ColumnMap:
         displaced = {name for (name, _), _ in chosen}
         matches = [None if match and match.name in displaced else match for match in matches]
         for order, ((name, given), index) in enumerate(chosen):
-            unit = split_header(str(given))[1] or split_header(headers[index])[1]
-            unit = unit or headers[index].partition("/")[2].replace("/", "")
-            if (own := split_header(str(given))[1]) not in ("", split_header(headers[index])[1]) and name != IGNORE:
-                self._check_unit(own, vocabulary[name], given)
+            stated, written = split_header(str(given))[1], split_header(headers[index])[1]
+            if stated not in ("", written) and name != IGNORE:
+                self._check_unit(stated, vocabulary[name], given)
+            unit = stated or written or headers[index].partition("/")[2].replace("/", "")
             factor = 1 if name == IGNORE else vocabulary[name].units.get(unit, 1)
             matches[index] = Match(name, order - len(chosen), factor)
         return matches

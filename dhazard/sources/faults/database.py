@@ -19,7 +19,7 @@ from dhazard.readers.numbers import is_blank, parse_direction, parse_estimate
 from dhazard.readers.shapes.reading import read_shapes
 from dhazard.readers.tables import Table
 from dhazard.sources.faults.belts import DISTRIBUTIONS
-from dhazard.sources.faults.columns import FAULTS
+from dhazard.sources.faults.columns import COMPONENTS, FAULTS
 from dhazard.sources.faults.slip import STYLES, VERTICAL, dip_slip_rate, rake_of_slip_type, style_of
 
 Parse = Callable[[str, bool], float]
@@ -203,10 +203,7 @@ class _Reader:
         self._move_shortening()
         values = {name: self._read(name) for name in PROPERTIES}
         lacks_slip = np.isnan(values["slip_rate"]) & np.isnan(values["rate"])
-        along, up, shortening, extension, vertical = (
-            self._read(name, lacks_slip)
-            for name in ("strike_slip_rate", "dip_slip_rate", "shortening_rate", "extension_rate", "vertical_rate")
-        )
+        along, up, shortening, extension, vertical = (self._read(name, lacks_slip) for name in COMPONENTS)
         shortening = np.where(np.isnan(shortening), -extension, shortening)
 
         rake = np.where(np.isnan(values["rake"]), self._rake_of_types(np.isnan(values["rake"])), values["rake"])

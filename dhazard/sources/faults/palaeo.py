@@ -59,8 +59,9 @@ def fit_moment_rate(
             break
         kept = kept[large_enough]
     kept = kept if (fits_slip := len(kept) >= _FEWEST_KEPT) else intervals
-    error = rate_of(kept) * float(np.log(kept).mean(axis=1).std()) / math.sqrt(len(kept))
-    return PalaeoFit(rate_of(kept), error, crust.magnitude(rate_of(kept) * kept), fits_slip)
+    rate = rate_of(kept)
+    error = rate * float(np.log(kept).mean(axis=1).std()) / math.sqrt(len(kept))
+    return PalaeoFit(rate, error, crust.magnitude(rate * kept), fits_slip)
 
 
 def dated_intervals(ages: Floats, is_own: list[bool]) -> tuple[float, float]:
