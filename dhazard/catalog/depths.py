@@ -33,7 +33,6 @@ def within_depths(
         report(
             place,
             f"{shallow.sum():,} of {len(catalog):,} events are not deeper than min_depth, {min_depth:g} km, and "
-            "are left "
-            "out.",
+            "are left out.",
         )
     return catalog[~(deep | shallow)]

@@ -36,8 +36,7 @@ def event_types(table: Table) -> list[str]:
         table.diagnostics.warn(
             table.name,
             f"the column '{table.header('event_type')}' names no known type of event "
-            f"({', '.join(sorted(stated)[:5])}), "
-            "so every row counts as an earthquake. Remove any that are not.",
+            f"({', '.join(sorted(stated)[:5])}), so every row counts as an earthquake. Remove any that are not.",
         )
         return [""] * table.size
     kinds = {

@@ -129,8 +129,7 @@ def fit_law(
         diagnostics.warn(
             name,
             f"b = {b:.2f} ± {b_error:.2f} is far from the usual {_USUAL_B[0]} to {_USUAL_B[1]}. Check in `catalog "
-            "summary "
-            "--plot` that the smallest magnitudes are complete, and that no mix of scales leaves a gap.",
+            "summary --plot` that the smallest magnitudes are complete, and that no mix of scales leaves a gap.",
         )
     if period is not None:
         periods = periods.within(period[0], period[1] + 1)

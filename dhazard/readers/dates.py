@@ -131,8 +131,7 @@ def _is_day_first(table: Table, texts: list[str]) -> bool:
     if ambiguous and day_first == month_first:
         raise InputError(
             f"{table.place(ambiguous[0])}: '{texts[ambiguous[0]]}' may have the day or the month first, and the "
-            "other rows "
-            "do not show which. Write dates with the year first, as in 1976-07-28."
+            "other rows do not show which. Write dates with the year first, as in 1976-07-28."
         )
     return day_first
 

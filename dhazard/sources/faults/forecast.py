@@ -118,15 +118,13 @@ def warn_of_limits(forecasts: Mapping[str, Forecast], file: str, diagnostics: Di
                 place,
                 f"{each.elapsed:g} years have passed, more than the model's longest interval of "
                 f"{each.details['longest_interval']:.0f}. The rupture is assumed to happen immediately, with its "
-                "largest magnitude. "
-                "The dates contradict this model: check them, or choose another model.",
+                "largest magnitude. The dates contradict this model: check them, or choose another model.",
             )
         if each.second_event > max(0.05 * each.probability, 1e-3):
             diagnostics.warn(
                 place,
                 f"a second event in the window has the probability {each.second_event:.2g}. The hazard includes "
-                "it. The table gives the probability of "
-                "one or more events, and the magnitudes of the first event.",
+                "it. The table gives the probability of one or more events, and the magnitudes of the first event.",
             )
 
 
