@@ -14,7 +14,7 @@ from dhazard.job.hazard import Levels
 from dhazard.kernels import resolution
 from dhazard.kernels.exceedance import normal_tail, padded_levels
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
-from dhazard.kernels.ruptures.floating import Positions, Uses, positions_around
+from dhazard.kernels.ruptures.positions import BATCH, Runs, Uses, positions_around
 from dhazard.kernels.ruptures.sums import sum_chances, sum_tabulated
 from dhazard.kernels.vectors import aligned
 
@@ -30,11 +30,15 @@ class FaultRuptures:
     """These two are for each magnitude."""
     relations: tuple[Relation, ...]
 
-    def batches(self, sites: Floats, soils: Soils) -> Iterator[tuple[Positions, dict[str, Any]]]:
-        """For `sites` as unit vectors: batches of positions, each with its scenario, which lacks the magnitude."""
+    def batches(self, sites: Floats, soils: Soils, room: int = BATCH) -> Iterator[tuple[Runs, Floats, dict[str, Any]]]:
+        """For `sites` as unit vectors: runs of positions, their weights, and their scenario but for the magnitude."""
         uses, by_site = uses_of(self.relations[0]), {**soils, **self.surface.whole_values(sites)}
-        for batch in positions_around(self.surface, self.magnitudes, sites, self.reaches, self.apertures, uses):
-            yield batch, {**batch.values, **of_sites(by_site, batch.site), "rake": np.float32(self.surface.rake)}
+        differ = any(map(np.ndim, by_site.values()))
+        for runs, own in positions_around(
+            self.surface, self.magnitudes, sites, self.reaches, self.apertures, uses, room
+        ):
+            weights, own_sites = own.pop("weight"), of_sites(by_site, runs.repeated(runs.site)) if differ else by_site
+            yield runs, weights, {**own, **own_sites, "rake": np.float32(self.surface.rake)}
 
     def magnitudes_for(self, relation: Relation) -> Floats:
         return np.array([relation.own_magnitude(each) for each in self.magnitudes], np.float32)
@@ -52,19 +56,19 @@ class FaultRuptures:
         sums = np.split(total, np.cumsum([len(each) for each in spectra[:-1]], dtype=int))
         weights = [np.ascontiguousarray(each.T) for each in spectra]
         tables = [self._tables(relation, soils, levels, truncation) for relation in self.relations]
-        for batch, scenario in self.batches(sites, soils):
-            groups = batch.by_magnitude() if any(tables) else []
+        for runs, shares, scenario in self.batches(sites, soils, 8 * BATCH if all(tables) else BATCH):
+            groups = runs.by_magnitude() if any(tables) else []
             for relation, own_tables, own_weights, own in zip(self.relations, tables, weights, sums, strict=True):
                 if own_tables:
                     rows = own_tables.rows(scenario)
                     for index, chosen in groups:
                         table = own_tables.of(float(self.magnitudes[index]))
-                        sum_tabulated(chosen, batch.site, batch.weight, rows, table, own_weights[index], own)
+                        sum_tabulated(chosen, runs.site, runs.bounds, shares, rows, table, own_weights[index], own)
                     continue
-                scenario["magnitude"] = self.magnitudes_for(relation)[batch.magnitude]
+                scenario["magnitude"] = runs.repeated(self.magnitudes_for(relation)[runs.magnitude])
                 for each, values, start in zip(levels, padded, starts, strict=False):
-                    median, sigma = (_filled(part, batch.site.size) for part in relation.motion(each.measure, scenario))
-                    sum_chances(*batch[:3], median, sigma, values, tail, own_weights, own, start)
+                    median, sigma = (_filled(part, shares.size) for part in relation.motion(each.measure, scenario))
+                    sum_chances(runs, shares, median, sigma, values, tail, own_weights, own, start)
         columns = [total[..., start : start + len(each.values)] for each, start in zip(levels, starts, strict=False)]
         return np.concatenate(columns, axis=2)
 

@@ -181,9 +181,10 @@ def _on_surface(
     )
     reaches = reach_of(belt.reaches, belt.magnitudes, max_distance)
     ruptures = FaultRuptures(surface, belt.magnitudes, reaches, apertures, (belt.relation,))
-    for batch, scenario in ruptures.batches(vector, site.soils):
-        scenario["magnitude"] = ruptures.magnitudes_for(belt.relation)[batch.magnitude]
-        yield Earthquakes(scenario, batch.weight * belt.rates[batch.magnitude], 0, batch.magnitude, towards)
+    for runs, weights, scenario in ruptures.batches(vector, site.soils):
+        bins = runs.repeated(runs.magnitude)
+        scenario["magnitude"] = ruptures.magnitudes_for(belt.relation)[bins]
+        yield Earthquakes(scenario, weights * belt.rates[bins], 0, bins, towards)
 
 
 def _at_centres(

@@ -17,6 +17,8 @@ LANES = 16
 """Single-precision numbers in the widest vector, and in a cache line."""
 unsigned: Any = np.uint64
 """For indices. numba checks a signed one for being negative, which keeps a loop from being vectorised."""
+signed: Any = np.intp
+"""For a constant argument. numba would compile the helper that takes it again for each value."""
 _instruction: Callable[[Callable[..., Any]], Callable[..., None]] = intrinsic
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from dhazard.arrays import Booleans, Floats, Integers
 from dhazard.kernels.areas.spread import Epicentres, clear_tables
 from dhazard.kernels.compiling import called, compiled, inlined
-from dhazard.kernels.eights import Eight, eight, load, store
+from dhazard.kernels.lanes import Eight, eight, load_eight, store
 from dhazard.kernels.outlines import points as rows
 from dhazard.kernels.outlines.chains import Outlines
 from dhazard.kernels.outlines.points import GAUSS_NODES, GAUSS_WEIGHTS, POINTS, knot_of, locate
@@ -187,7 +187,7 @@ def _add_site(
                         tables[band, site, mix, spline] += density * moments[unsigned(width) * spline]
                 else:
                     for cell in range(start, stop, 8):
-                        store(tables, row + cell, load(tables, row + cell) + density * load(moments, cell))
+                        store(tables, row + cell, load_eight(tables, row + cell) + density * load_eight(moments, cell))
         _clear(moments, first * width, last * width)
 
 
@@ -228,13 +228,13 @@ def _add_steps(scratch: _Scratch, turn: int, axes: Floats, zone: int, mix: int, 
     first, last, of_zone, middle = intervals, -4, (zone * axes.shape[1] + mix) * 2 * width, scratch.middles[turn]
     start, stop = unsigned(scratch.seen[turn - 1, 1]), unsigned(scratch.seen[turn, 1])
     for group in range(0, width, 8):
-        ahead, right = load(axes, of_zone + group), load(axes, of_zone + width + group)
+        ahead, right = load_eight(axes, of_zone + group), load_eight(axes, of_zone + width + group)
         plain, of_convergence, of_rate = (
-            load(factors, group),
-            load(factors, width + group),
-            load(factors, 2 * width + group),
+            load_eight(factors, group),
+            load_eight(factors, width + group),
+            load_eight(factors, 2 * width + group),
         )
-        of_angle = single(group == 0) * load(_FIRST_ONLY, 0)
+        of_angle = single(group == 0) * load_eight(_FIRST_ONLY, 0)
         for point in range(POINTS):
             own = points[point]
             for step in range(start, stop):
@@ -253,17 +253,17 @@ def _add_steps(scratch: _Scratch, turn: int, axes: Floats, zone: int, mix: int, 
                 integral = own[rows.WEIGHT, step] * (integral + (own[rows.ANGLE, step] - middle) * of_angle)
                 for spline in range(4):
                     cell = (interval + spline) * width + group
-                    store(moments, cell, load(moments, cell) + splines[spline] * integral)
+                    store(moments, cell, load_eight(moments, cell) + splines[spline] * integral)
     return first, last + 4
 
 
 @inlined
 def _harmonics(cosine: Single, sine: Single, first: int) -> tuple[Eight, Eight]:
     """The cosines and sines of an angle times `first` and the next seven numbers, from those of its doublings."""
-    ones, bits = eight(ONE), load(_BITS, 0)
+    ones, bits = eight(ONE), load_eight(_BITS, 0)
     cosines, sines = ones + (cosine - ONE) * bits, sine * bits
     for bit in range(1, 3):
-        cosine, sine, bits = cosine * cosine - sine * sine, TWO * cosine * sine, load(_BITS, 8 * bit)
+        cosine, sine, bits = cosine * cosine - sine * sine, TWO * cosine * sine, load_eight(_BITS, 8 * bit)
         real, imaginary = ones + (cosine - ONE) * bits, sine * bits
         cosines, sines = cosines * real - sines * imaginary, cosines * imaginary + sines * real
     while first >= 8:

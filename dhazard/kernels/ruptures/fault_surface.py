@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.ruptures.fault_distances import Pieces
+from dhazard.kernels.polar import NEAR_FIELD
+from dhazard.kernels.ruptures.fault_view import Pieces
 from dhazard.kernels.ruptures.trace_parts import chain_order
 from dhazard.kernels.sphere import EARTH_RADIUS, great_circle_distance, unit_vectors
 
@@ -61,6 +62,14 @@ class FaultSurface:
         centre /= np.linalg.norm(centre)
         arc = EARTH_RADIUS * np.arccos(np.clip(self.ends @ centre, -1, 1)).max()
         return centre, float(arc + np.abs(self.sections[:, 1] * np.cos(self.sections[:, 2])).max() + 0.01)
+
+    @cached_property
+    def straightness(self) -> float:
+        """Up to 1: the least ratio of the straight line between two points of the trace to the way along it."""
+        some = np.unique(np.linspace(0, len(self.ends), 100).astype(int))
+        points, gone = EARTH_RADIUS * np.r_[self.ends[:, 0], self.ends[-1:, 1]][some], self.starts[some]
+        chords, ways = np.linalg.norm(points - points[:, None], axis=2), np.abs(gone - gone[:, None])
+        return float(np.min((chords + NEAR_FIELD) / (ways + NEAR_FIELD)))
 
     def rupture_sizes(self, magnitudes: Floats) -> Floats:
         """(magnitude, 2): the length in km, and the width as a part of the fault's. No rupture outgrows the fault."""

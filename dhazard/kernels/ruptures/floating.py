@@ -1,29 +1,43 @@
-"""The positions of a rupture that floats on a fault, as a quadrature for each site, with every distance of each.
+"""The positions of a rupture that floats on a fault, as a quadrature for one site.
 
 A rupture is equally likely anywhere that it fits. Its positions are taken in rows down the dip. In a row, all those
 that cover the point nearest to the site are at one distance. Beyond them the steps grow with the distance.
+
+The work goes in stages, so that each stage can measure its patches sixteen at a time: tiles, then rows, then positions.
 """
 
 import math
-from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.compiling import called, compiled, inlined
+from dhazard.kernels.compiling import called, inlined
 from dhazard.kernels.polar import NEAR_FIELD
-from dhazard.kernels.ruptures import fault_distances as distances
-from dhazard.kernels.ruptures.fault_distances import IN_DEPTH, ON_GROUND, Patch, Pieces
-from dhazard.kernels.ruptures.fault_surface import FaultSurface
+from dhazard.kernels.ruptures.fault_distances import (
+    FOOT,
+    PATCH_ROWS,
+    RJB,
+    RRUP,
+    Patch,
+    Slides,
+    add_slide,
+    cut_at_reach,
+    measure_rjb,
+    measure_rrup,
+    put,
+    shifted,
+)
+from dhazard.kernels.ruptures.fault_view import Pieces
+from dhazard.kernels.vectors import LANES, signed, unsigned
 
-VALUES = ("rrup", "rjb", "rx", "ry0", "repi", "rhypo", "depth", "ztor", "dip", "width")
-_RRUP, _RJB, _RX, _RY0, _REPI, _RHYPO, _DEPTH, _ZTOR, _DIP, _WIDTH, _WEIGHT = range(len(VALUES) + 1)
-_BATCH = 2**14
-"""Positions that are handed on at a time: few enough for a model's arrays to stay in the cache."""
+WEIGHT = PATCH_ROWS
+"""The row that a list of positions has after those of its patches."""
+SPARE = 3 + LANES
+"""Room that it needs after its last position."""
 _MOST_PANELS = 300
 """Of three rows each."""
+_ROWS_AT_A_TIME = 256
 _DEPTH_STEP = 24.0
 """Km of depth that count as one unit of aperture, for a relation that depends on depth."""
 
@@ -33,53 +47,25 @@ _WEIGHTS = np.array([[1, 0, 0], [1 / 2, 1 / 2, 0], [5 / 18, 8 / 18, 5 / 18]])
 _ONE_POINT, _TWO_POINTS, _THREE_POINTS = 0.15, 1.0, 2.2
 
 
-class Uses(NamedTuple):
-    """What the relations depend on, beside rrup."""
+class Task(NamedTuple):
+    """A fault's ruptures, and what their steps must follow."""
 
-    rjb: bool
-    top_edge: bool
-    epicentre: bool
-    depth: bool
-    deepening: bool
-    """Whether motion changes gradually with depth, and not only in steps."""
-    shape: bool
-    corners: tuple[tuple[float, float], ...]
-    """Depths at which motion has a corner or a step, each with the part of a rupture's height that is then above it."""
-
-    @classmethod
-    def of(cls, needs: frozenset[str], corners: Mapping[str, tuple[float, ...]], only_steps: bool) -> "Uses":
-        groups = ["rjb"], ["rx", "ry0"], ["repi", "rhypo"], ["ztor", "depth", "rhypo"], ["ztor", "dip", "width"]
-        rjb, top_edge, epicentre, depth, shape = (not needs.isdisjoint(each) for each in groups)
-        listed = [(km, part) for name, part in (("ztor", 0.0), ("depth", 0.5)) for km in corners.get(name, ())]
-        return cls(rjb, top_edge, epicentre, depth, depth and not only_steps, shape, tuple(listed))
-
-
-class Positions(NamedTuple):
-    site: Integers
-    magnitude: Integers
-    weight: Floats
-    """The part of that magnitude's ruptures."""
-    values: dict[str, Floats]
-    """By the names in VALUES. Those that nothing uses are not filled in."""
-
-    def by_magnitude(self) -> list[tuple[int, Integers]]:
-        """The index of each magnitude that has any, with the indices of its positions."""
-        order, counts = np.argsort(self.magnitude.astype(np.int16), kind="stable"), np.bincount(self.magnitude)
-        ends = np.cumsum(counts).tolist()
-        return [(at, order[ends[at] - count : ends[at]]) for at, count in enumerate(counts.tolist()) if count]
-
-
-class _Task(NamedTuple):
     pieces: Pieces
-    uses: Uses
+    tiles: Floats
+    """(tile, field of `Tile`)"""
     corners: Floats
-    """(corner, 2) as in `Uses`. No panel of rows straddles one."""
+    """(corner, 2): depths that no panel of rows straddles, each with the part of a rupture's height above it."""
     density: Floats
     """(2, knot): depths, and the relative frequency of hypocentres there."""
+    straightness: float
+    uses_rjb: bool
+    uses_epicentre: bool
+    is_deepening: bool
+    """Whether motion changes gradually with depth."""
 
 
-class _Tile(NamedTuple):
-    """A row of `FaultSurface.tiles`, and two numbers of its magnitude."""
+class Tile(NamedTuple):
+    """A row of `FaultSurface.tiles`, the index of its hull, and two numbers of its magnitude."""
 
     length: float
     width: float
@@ -88,228 +74,215 @@ class _Tile(NamedTuple):
     shallowest: float
     deepest: float
     weight: float
+    hull: int
     aperture: float
     reach: float
 
 
-def positions_around(
-    surface: FaultSurface, magnitudes: Floats, sites: Floats, reaches: Floats, apertures: Floats, uses: Uses
-) -> Iterator[Positions]:
-    """Batches of positions whose rrup from `sites`, which are unit vectors, is within their magnitude's reach in km.
+class Lists(NamedTuple):
+    """For one site."""
 
-    A step between positions is its magnitude's aperture x (its distance + NEAR_FIELD). Each batch is overwritten by
-    the next.
-    """
-    (tiles, magnitude_of), density = _tiles_of(surface, tuple(magnitudes.tolist())), surface.hypocentre_density
-    tiles = np.column_stack([tiles, apertures[magnitude_of], reaches[magnitude_of]])
-    corners = np.reshape([*uses.corners, *((depth, 0.5) for depth in density[0, 1:-1])], (-1, 2)).astype(float)
-    task = _Task(surface.pieces, uses._replace(corners=()), corners, density)
-    view, pair, room = surface.pieces.empty_view(), 0, _BATCH
-    values, pairs = np.empty((len(VALUES) + 1, room), np.float32), np.empty(room, np.int32)
-    while pair < len(sites) * len(tiles):
-        count, after = _fill(task, tiles, sites, pair, view, values, pairs)
-        if after == pair:
-            room *= 4
-            values, pairs = np.empty((len(VALUES) + 1, room), np.float32), np.empty(room, np.int32)
-        elif count:
-            site, tile = np.divmod(pairs[:count], np.int32(len(tiles)))
-            listed = dict(zip(VALUES, values[:, :count], strict=False))
-            yield Positions(site, magnitude_of[tile], values[_WEIGHT, :count], listed)
-        pair = after
+    hulls: Floats
+    """Patches that each hold all ruptures of a tile. The first is the whole fault."""
+    tops: Floats
+    """(tile, 2): the span of its rows that are in reach."""
+    ends: Integers
+    """(tile,) where its rows end in their list; and later, its positions."""
+    rows: Floats
+    """(row, 2): the part of the fault's width above it, and its weight."""
+    sweeps: Floats
+    """For each row that needs a closer look, the patch that its rupture sweeps."""
+    sides: Floats
+    """(2 x sweep, 2): the spans of its slide before and after the nearest point, each leading away from there."""
+    slides: Slides
 
-
-@lru_cache(2048)
-def _tiles_of(surface: FaultSurface, magnitudes: tuple[float, ...]) -> tuple[Floats, Integers]:
-    tiles, magnitude_of = surface.tiles(np.array(magnitudes))
-    return tiles, magnitude_of.astype(np.int32)
-
-
-@compiled
-def _fill(
-    task: _Task, tiles: Floats, sites: Floats, first: int, view: Floats, values: Floats, pairs: Integers
-) -> tuple[int, int]:
-    """List whole pairs of a site and a tile, from the `first`. Returns the count, and the first pair left over."""
-    pieces, count, farthest = task.pieces, int(np.intp(0)), tiles[:, -1].max()
-    whole = Patch(0.0, pieces.starts[-1], 0.0, 1.0)
-    for site in range(first // len(tiles), len(sites)):
-        distances.lay_out(pieces.corners, (sites[site, 0], sites[site, 1], sites[site, 2]), view)
-        nearest, foot, scale = _approach(task, view, whole)
-        if nearest > farthest:
-            continue
-        above = distances.above(pieces, view, foot) if task.uses.rjb else -1.0
-        for pair in range(max(first, site * len(tiles)), (site + 1) * len(tiles)):
-            own = tiles[pair - site * len(tiles)]
-            tile = _Tile(own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7], own[8])
-            own_nearest, own_scale = nearest, scale
-            if tile.last + tile.length - tile.first < 0.99 * whole.end:
-                hull = Patch(tile.first, tile.last + tile.length, tile.shallowest, tile.deepest + tile.width)
-                own_nearest, _, own_scale = _approach(task, view, hull)
-            if own_nearest <= tile.reach:
-                end = _add_rows(task, view, tile, own_nearest, own_scale, above, values, count)
-                if end > pairs.size:
-                    return count, pair
-                pairs[count:end], count = pair, end
-    return count, len(sites) * len(tiles)
+    @classmethod
+    def of(cls, task: Task, hulls: Floats) -> "Lists":
+        """`hulls` are (hull, field of `Patch`)."""
+        tiles, rows = len(task.tiles), _ROWS_AT_A_TIME + 3 * _MOST_PANELS * (len(task.corners) + 3)
+        listed, sweeps, slides = (
+            np.empty((PATCH_ROWS, count + LANES), np.float32) for count in (len(hulls), rows, 2 * rows + tiles)
+        )
+        listed[:4, : len(hulls)] = hulls.T
+        return cls(
+            listed, np.empty((tiles, 2)), np.empty(tiles, np.intp), np.empty((rows, 2)), sweeps,
+            np.empty((2 * rows, 2)), Slides(slides, np.empty(slides.shape[1], np.intp)),
+        )  # fmt: skip
 
 
 @inlined
-def _approach(task: _Task, view: Floats, patch: Patch) -> tuple[float, float, float]:
-    """Rrup; the km along the fault of the nearest point; and the length that sets steps."""
-    rrup, foot = distances.nearest_point(view, patch)
-    return rrup, foot, NEAR_FIELD + _rjb_if_used(task, view, patch, rrup)
+def tile_at(task: Task, index: int) -> Tile:
+    own = task.tiles[unsigned(index)]
+    return Tile(own[0], own[1], own[2], own[3], own[4], own[5], own[6], int(own[7]), own[8], own[9])
 
 
 @inlined
-def _rjb_if_used(task: _Task, view: Floats, patch: Patch, rrup: float) -> float:
-    return distances.least_distance(view, patch, np.intp(ON_GROUND)) if task.uses.rjb else rrup
+def measure_as_used(task: Task, view: Floats, patches: Floats, first: int, last: int) -> None:
+    measure_rrup(task.pieces, view, patches, signed(first), signed(last))
+    if task.uses_rjb:
+        measure_rjb(task.pieces, view, patches, signed(first), signed(last))
 
 
 @called
-def _add_rows(
-    task: _Task, view: Floats, tile: _Tile, nearest: float, scale: float, above: float, values: Floats, count: int
+def find_tops(task: Task, view: Floats, lists: Lists) -> None:
+    """Once the hulls are measured. At the rim, the distance only rises or only falls down the dip."""
+    count = 0
+    for index in range(len(task.tiles)):
+        tile = tile_at(task, index)
+        slack, nearest = tile.deepest - tile.shallowest, lists.hulls[RRUP, tile.hull]
+        lists.tops[index, 0], lists.tops[index, 1] = tile.shallowest, tile.deepest
+        if nearest <= tile.reach < nearest + slack * task.pieces.width:
+            count = add_slide(lists.slides, count, index, _sweep(tile, tile.shallowest), 0.0, slack, tile.reach)
+    cut_at_reach(task.pieces, view, lists.slides, count, lists.tops)
+
+
+@called
+def add_positions(
+    task: Task, view: Floats, lists: Lists, first: int, above: float, positions: Floats, count: int
 ) -> int:
-    """`above` is the part of the fault's width over which the site lies. Motion jumps where an edge passes it."""
+    """List those of some tiles from the `first`, after the `count` that there are. Returns the first tile left over.
+
+    `above` is the part of the fault's width over which the site lies. Where the list is full, they are only counted.
+    """
+    last, rows, sweeps = first, 0, 0
+    while last < len(task.tiles) and rows < _ROWS_AT_A_TIME:
+        tile, start = tile_at(task, last), rows
+        rows = _add_rows(task, lists, tile, last, above, rows)
+        for row in range(start, rows if _rule_of_rows(task, lists, tile) < 0 else start):
+            put(lists.sweeps, sweeps, _sweep(tile, lists.rows[row, 0]))
+            sweeps += 1
+        lists.ends[last], last = rows, last + 1
+    if sweeps:
+        measure_as_used(task, view, lists.sweeps, 0, sweeps)
+        _find_sides(task, view, lists, first, last)
+
+    start, sweep = 0, 0
+    for index in range(first, last):
+        tile = tile_at(task, index)
+        rule = _rule_of_rows(task, lists, tile)
+        for row in range(unsigned(start), unsigned(lists.ends[index])):
+            upper, weight = lists.rows[row, 0], lists.rows[row, 1]
+            patch = Patch(tile.first, tile.first + tile.length, upper, upper + tile.width)
+            if rule >= 0:
+                count = _add_panel(patch, 0.0, tile.last - tile.first, rule, weight, positions, count)
+            else:
+                count, sweep = _add_row(task, lists, tile, sweep, patch, weight, positions, count), sweep + 1
+        start, lists.ends[index] = lists.ends[index], count
+    return last
+
+
+@inlined
+def _add_rows(task: Task, lists: Lists, tile: Tile, index: int, above: float, count: int) -> int:
+    """Motion jumps where an edge of the rupture passes below the site."""
     top, height, width = task.pieces.top, task.pieces.height, task.pieces.width
-    start, end, slack = tile.shallowest, tile.deepest, tile.deepest - tile.shallowest
-    # From far enough, one panel serves a whole row, and the row's own nearest point need not be found.
-    steps = (tile.last - tile.first) / (tile.aperture * scale)
-    is_far = steps < _THREE_POINTS and nearest + slack * width + tile.last - tile.first < tile.reach
-    row_rule = _rule_for(steps) if is_far or steps < 1e-7 else -1
+    start, end, slack = lists.tops[index, 0], lists.tops[index, 1], tile.deepest - tile.shallowest
+    if lists.hulls[RRUP, tile.hull] > tile.reach:
+        return count
     if slack < 1e-9:
-        return _add_row(task, view, tile, start, row_rule, tile.weight, values, count)
-    step = tile.aperture * (min(scale / width, _DEPTH_STEP / height) if task.uses.deepening else scale / width)
-    if nearest + slack * width > tile.reach:
-        start, end = _rows_in_reach(view, tile)
+        lists.rows[count, 0], lists.rows[count, 1] = start, tile.weight
+        return count + 1
+    scale = _scale(task, lists.hulls, tile.hull)
+    per_step = (max(width / scale, height / _DEPTH_STEP) if task.is_deepening else width / scale) / tile.aperture
     while start < end:
         stop = end
         for corner in range(len(task.corners)):
             stop = _sooner(start, stop, (task.corners[corner, 0] - top) / height - tile.width * task.corners[corner, 1])
         stop = _sooner(start, _sooner(start, stop, above), above - tile.width)
-        panels = min(math.ceil((stop - start) / step / _THREE_POINTS), _MOST_PANELS)
+        panels = min(math.ceil((stop - start) * per_step * (1 / _THREE_POINTS)), _MOST_PANELS)
         span = (stop - start) / panels
-        rule = _rule_for(span / step)
+        rule, share = _rule_for(span * per_step), tile.weight * span / slack
         for panel in range(panels):
-            for node in range(rule + 1):
-                upper = start + span * (panel + _NODES[rule, node])
-                frequency = _frequency_at(task.density, top + (upper + tile.width / 2) * height)
-                weight = tile.weight * frequency * _WEIGHTS[rule, node] * span / slack
-                count = _add_row(task, view, tile, upper, row_rule, weight, values, count)
+            for node in range(unsigned(rule + 1)):
+                upper = start + span * (panel + _NODES[unsigned(rule), node])
+                weight = share * _WEIGHTS[unsigned(rule), node]
+                if task.density.shape[1] > 2:
+                    weight *= _frequency_at(task.density, top + (upper + tile.width / 2) * height)
+                lists.rows[unsigned(count), 0], lists.rows[unsigned(count), 1] = upper, weight
+                count += 1
         start = stop
     return count
 
 
-@called
-def _add_row(
-    task: _Task, view: Floats, tile: _Tile, upper: float, rule: int, weight: float, values: Floats, count: int
-) -> int:
-    """With one panel of that `rule`, unless it is -1."""
-    first, slack = Patch(tile.first, tile.first + tile.length, upper, upper + tile.width), tile.last - tile.first
-    if rule >= 0:
-        return _add_panel(task, view, first, tile.reach, 0.0, slack, rule, weight, values, count)[0]
-    nearest, foot, scale = _approach(task, view, Patch(first.start, first.end + slack, first.upper, first.lower))
-    if nearest > tile.reach:
-        return count
-    step = tile.aperture * scale
-    if slack < _THREE_POINTS * step and nearest + slack < tile.reach:
-        return _add_panel(task, view, first, tile.reach, 0.0, slack, _rule_for(slack / step), weight, values, count)[0]
-
-    low, high = min(max(foot - first.end, 0.0), slack), min(foot - first.start, slack)
-    steps = (high - low) / step if task.uses.epicentre else min((high - low) / step, _TWO_POINTS)
-    panels = math.ceil(steps / _THREE_POINTS)
-    for panel in range(panels):
-        span, rule = (high - low) / panels, _rule_for(steps / panels)
-        count = _add_panel(
-            task, view, first, tile.reach, low + panel * span, span, rule, weight * span / slack, values, count
-        )[0]
-    for start, end in ((low, 0.0), (high, slack)):
-        if nearest + abs(end - start) > tile.reach:
-            end = _last_in_reach(view, first, tile.reach, start, end, 0.0)
-        own_step = step
-        while abs(end - start) > 1e-9:
-            left = abs(end - start)
-            size = left if left <= _THREE_POINTS * own_step else min(_THREE_POINTS * own_step, left / 2)
-            span, rule = math.copysign(size, end - start), _rule_for(size / own_step)
-            count, scale = _add_panel(
-                task, view, first, tile.reach, start, span, rule, weight * size / slack, values, count
-            )
-            start, own_step = start + span, tile.aperture * scale
-    return count
-
-
-@called
-def _add_panel(
-    task: _Task,
-    view: Floats,
-    first: Patch,
-    reach: float,
-    start: float,
-    span: float,
-    rule: int,
-    weight: float,
-    values: Floats,
-    count: int,
-) -> tuple[int, float]:
-    """Slide the `first` rupture from `start` by `span`. Returns the new count, and the last length that sets steps.
-
-    Where `values` is full, positions are only counted.
-    """
-    pieces, rjb = task.pieces, 0.0
-    for node in range(rule + 1):
-        shift = start + span * _NODES[rule, node]
-        patch = Patch(first.start + shift, first.end + shift, first.upper, first.lower)
-        rrup = distances.least_distance(view, patch, np.intp(IN_DEPTH))
-        rjb = _rjb_if_used(task, view, patch, rrup)
-        if rrup <= reach and count < values.shape[1]:
-            values[_RRUP, count], values[_RJB, count] = rrup, rjb
-            values[_WEIGHT, count] = weight * _WEIGHTS[rule, node]
-            if task.uses.top_edge:
-                values[_RX, count], values[_RY0, count] = distances.from_top_edge(pieces, view, patch)
-            if task.uses.depth or task.uses.epicentre:
-                repi, depth = distances.hypocentre(pieces, view, patch)
-                values[_REPI, count], values[_DEPTH, count] = repi, depth
-                values[_RHYPO, count] = math.sqrt(repi * repi + depth * depth)
-            if task.uses.shape:
-                values[_ZTOR, count], values[_DIP, count], values[_WIDTH, count] = distances.top_dip_and_width(
-                    pieces, view, patch
-                )
-        count += rrup <= reach
-    return count, NEAR_FIELD + rjb
-
-
-@called
-def _rows_in_reach(view: Floats, tile: _Tile) -> tuple[float, float]:
-    """The first and the last. So far from a fault, the distance only rises or only falls down the dip."""
-    row, top, bottom = Patch(tile.first, tile.last + tile.length, 0.0, tile.width), tile.shallowest, tile.deepest
-    if _shifted(view, row, top, 1.0) <= tile.reach:
-        return top, _last_in_reach(view, row, tile.reach, top, bottom, 1.0)
-    if _shifted(view, row, bottom, 1.0) <= tile.reach:
-        return _last_in_reach(view, row, tile.reach, bottom, top, 1.0), bottom
-    return top, bottom
-
-
-@called
-def _last_in_reach(view: Floats, patch: Patch, reach: float, inside: float, outside: float, down_dip: float) -> float:
-    """How far a rupture may be shifted, on the way from a shift that is `inside` the reach to one that may not be."""
-    excess = _shifted(view, patch, outside, down_dip) - reach
-    if excess <= 0:
-        return outside
-    margin = min(_shifted(view, patch, inside, down_dip) - reach, 0.0)
-    for _ in range(5):
-        middle = (inside + outside) / 2
-        found = _shifted(view, patch, middle, down_dip) - reach
-        if found <= 0:
-            inside, margin = middle, found
-        else:
-            outside, excess = middle, found
-    return inside + (outside - inside) * margin / (margin - excess)
+@inlined
+def _rule_of_rows(task: Task, lists: Lists, tile: Tile) -> int:
+    """From far enough, one panel serves each row of a tile. Otherwise this is -1, and each row needs a closer look."""
+    slack, step = tile.last - tile.first, tile.aperture * _scale(task, lists.hulls, tile.hull)
+    farthest = lists.hulls[RRUP, tile.hull] + (tile.deepest - tile.shallowest) * task.pieces.width + slack
+    is_far = slack < _THREE_POINTS * step and farthest < tile.reach
+    return _rule_for(slack / step) if is_far or slack < 1e-7 * step else -1
 
 
 @inlined
-def _shifted(view: Floats, patch: Patch, shift: float, down_dip: float) -> float:
-    """Rrup, once a rupture is shifted along the strike; or if `down_dip` is 1, down the dip."""
-    along, down = shift * (1 - down_dip), shift * down_dip
-    moved = Patch(patch.start + along, patch.end + along, patch.upper + down, patch.lower + down)
-    return distances.least_distance(view, moved, np.intp(IN_DEPTH))
+def _find_sides(task: Task, view: Floats, lists: Lists, first: int, last: int) -> None:
+    sweeps, sides, start, sweep, count = lists.sweeps, lists.sides, 0, 0, 0
+    for index in range(first, last):
+        tile = tile_at(task, index)
+        slack = tile.last - tile.first
+        for row in range(start, lists.ends[index] if _rule_of_rows(task, lists, tile) < 0 else start):
+            nearest, foot, upper = sweeps[RRUP, sweep], sweeps[FOOT, sweep] - tile.first, lists.rows[row, 0]
+            patch = Patch(tile.first, tile.first + tile.length, upper, upper + tile.width)
+            for side in range(2):
+                inner, outer = min(max(foot - (1 - side) * tile.length, 0.0), slack), side * slack
+                span = 2 * sweep + side
+                sides[span, 0], sides[span, 1] = inner, outer
+                if nearest <= tile.reach < nearest + abs(outer - inner):
+                    own = shifted(patch, inner, 0.0)
+                    count = add_slide(lists.slides, count, span, own, outer - inner, 0.0, tile.reach)
+            sweep += 1
+        start = lists.ends[index]
+    cut_at_reach(task.pieces, view, lists.slides, count, sides)
+
+
+@inlined
+def _add_row(
+    task: Task, lists: Lists, tile: Tile, sweep: int, first: Patch, weight: float, positions: Floats, count: int
+) -> int:
+    nearest, scale, slack = lists.sweeps[RRUP, sweep], _scale(task, lists.sweeps, sweep), tile.last - tile.first
+    if nearest > tile.reach:
+        return count
+    step, per_km = tile.aperture * scale, weight / slack
+    if slack < _THREE_POINTS * step and nearest + slack < tile.reach:
+        return _add_panel(first, 0.0, slack, _rule_for(slack / step), weight, positions, count)
+
+    low, high = lists.sides[2 * sweep, 0], lists.sides[2 * sweep + 1, 0]
+    steps = (high - low) / step if task.uses_epicentre else min((high - low) / step, _TWO_POINTS)
+    panels = math.ceil(steps * (1 / _THREE_POINTS))
+    for panel in range(panels):
+        span = (high - low) / panels
+        count = _add_panel(first, low + panel * span, span, _rule_for(steps / panels), per_km * span, positions, count)
+    for side in range(2 * sweep, 2 * sweep + 2):
+        start, end, gone, own_step = lists.sides[side, 0], lists.sides[side, 1], 0.0, step
+        while gone < abs(end - start) - 1e-9:
+            left = abs(end - start) - gone
+            size = left if left <= _THREE_POINTS * own_step else min(_THREE_POINTS * own_step, left / 2)
+            at, span = start + math.copysign(gone, end - start), math.copysign(size, end - start)
+            rule = int(size > _ONE_POINT * own_step) + int(size > _TWO_POINTS * own_step)
+            count, gone = _add_panel(first, at, span, rule, per_km * size, positions, count), gone + size
+            # The distance grows about as it would beside a straight fault, by the chord of the way gone.
+            away = math.sqrt((scale - NEAR_FIELD) ** 2 + (0.9 * task.straightness * gone) ** 2)
+            own_step = tile.aperture * (NEAR_FIELD + away)
+    return count
+
+
+@inlined
+def _add_panel(first: Patch, start: float, span: float, rule: int, weight: float, positions: Floats, count: int) -> int:
+    """Slide the `first` rupture from `start` by `span`. All three points are written, and those of the rule kept."""
+    if count + SPARE <= positions.shape[1]:
+        for node in range(3):
+            put(positions, count + node, shifted(first, start + span * _NODES[unsigned(rule), node], 0.0))
+            positions[WEIGHT, unsigned(count + node)] = weight * _WEIGHTS[unsigned(rule), node]
+    return count + rule + 1
+
+
+@inlined
+def _sweep(tile: Tile, upper: float) -> Patch:
+    return Patch(tile.first, tile.last + tile.length, upper, upper + tile.width)
+
+
+@inlined
+def _scale(task: Task, patches: Floats, at: int) -> float:
+    """The length that sets steps."""
+    return NEAR_FIELD + patches[unsigned(RJB if task.uses_rjb else RRUP), unsigned(at)]
 
 
 @inlined

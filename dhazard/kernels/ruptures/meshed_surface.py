@@ -10,8 +10,8 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.kernels.ruptures.blocks import block_tiles
-from dhazard.kernels.ruptures.fault_distances import Pieces
 from dhazard.kernels.ruptures.fault_surface import FaultSurface, Floating
+from dhazard.kernels.ruptures.fault_view import Pieces
 from dhazard.kernels.sphere import EARTH_RADIUS, along_great_circles, unit_vectors
 
 _CELLS = 600
