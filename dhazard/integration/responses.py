@@ -22,8 +22,10 @@ from dhazard.sources.seismicity import Reaches, reach_of
 
 _CACHE_BYTES = 160 * 2**20
 """For each of the caches below."""
-_LARGE_CACHE_BYTES = 1100 * 2**20
+_LARGE_CACHE_BYTES = 900 * 2**20
 """For the tables of finite ruptures, of narrow zones, and of sites that differ in soil."""
+_TERMS_CACHE_BYTES = 400 * 2**20
+"""For the single magnitudes of which those are sums. They are far more, and would push the sums out of one cache."""
 _MANY_CELLS = 10_000
 
 Blend = tuple[tuple[Relation, float], ...]
@@ -88,16 +90,26 @@ def cached_table(function: Callable[..., Floats]) -> Callable[..., Floats]:
 def response_table(response: Response, soil: Soil = ROCK, one_of_many: bool = False) -> Floats:
     """Chances (cell, level), with the levels of all measures side by side. A table may end before the grid does."""
     is_large = one_of_many or response.shaking.ruptures or response.shaking.grid.cells > _MANY_CELLS
-    single, summed = _LARGE if is_large else _SMALL
-    if len(response.magnitudes) == 1:
-        return single(response.shaking, response.magnitudes[0], soil)
-    return summed(response, soil, single)
+    return (_large_table if is_large else _small_table)(response, soil)
+
+
+@cached_table
+def _small_table(response: Response, soil: Soil) -> Floats:
+    return _summed_table(response, soil, _small_term)
+
+
+@_cached(_LARGE_CACHE_BYTES)
+def _large_table(response: Response, soil: Soil) -> Floats:
+    return _summed_table(response, soil, _large_term)
 
 
 def _summed_table(response: Response, soil: Soil, single: Callable[..., Floats]) -> Floats:
+    terms = (single(response.shaking, magnitude, soil) for magnitude in reversed(response.magnitudes))
+    if len(response.magnitudes) == 1:
+        return next(terms)
     table = np.zeros((0, sum(len(levels.values) for levels in response.shaking.levels)), np.float32)
-    for magnitude, weight in zip(reversed(response.magnitudes), reversed(response.weights), strict=True):
-        if len(own := single(response.shaking, magnitude, soil)) > len(table):
+    for own, weight in zip(terms, reversed(response.weights), strict=True):
+        if len(own) > len(table):
             table = np.pad(table, [(0, len(own) - len(table)), (0, 0)])
         add_weighted(table.ravel()[: own.size], own.ravel(), weight)
     return table
@@ -109,9 +121,7 @@ def _magnitude_table(shaking: Shaking, magnitude: float, soil: Soil) -> Floats:
     return table.reshape(-1, table.shape[-1])
 
 
-_SMALL = cached_table(_magnitude_table), cached_table(_summed_table)
-_in_large_cache = _cached(_LARGE_CACHE_BYTES)
-_LARGE = _in_large_cache(_magnitude_table), _in_large_cache(_summed_table)
+_small_term, _large_term = cached_table(_magnitude_table), _cached(_TERMS_CACHE_BYTES)(_magnitude_table)
 
 
 def _of_points(shaking: Shaking, magnitude: float, soil: Soil) -> Iterator[Floats]:
