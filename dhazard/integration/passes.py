@@ -41,6 +41,12 @@ class Pass(NamedTuple):
         finer = own.refined() if isinstance(own, Fineness) else tuple(each / 4 for each in own)
         return self._replace(grid=self.grid.refined(), fineness=finer, band_tolerance=self.band_tolerance / 9)
 
+    def folded(self) -> "Pass":
+        """With half the strikes and half the angles, if each strike is as likely as its opposite."""
+        if not (self.family and isinstance(self.grid, PolarGrid) and (family := self.family.without_opposites())):
+            return self
+        return self._replace(family=family, grid=self.grid._replace(is_folded=True))
+
     def shares(self, belt: Seismicity) -> Floats:
         """(zone, bin)"""
         return belt.shares[np.ix_(self.zones, self.bins)]

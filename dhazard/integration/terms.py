@@ -50,7 +50,7 @@ def zone_integrals(
         for each in passes_of(versions[own[0]], max_distance, truncation):
             # With one soil for all sites, a relation that uses none can share the pass of those that do.
             uses_soil = nodes.records.size == 1 or not relation.needs.isdisjoint(Soil._fields)
-            members.setdefault((each.refined() if is_finer else each, uses_soil), []).extend(own)
+            members.setdefault(((each.refined() if is_finer else each).folded(), uses_soil), []).extend(own)
 
     for (one_pass, uses_soil), own in members.items():
         chosen, family = [versions[index] for index in own], one_pass.family

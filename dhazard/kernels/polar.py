@@ -8,6 +8,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled
 from dhazard.kernels.sphere import arc_of_chord, chord_of_arc
+from dhazard.kernels.vectors import unsigned
 
 NEAR_FIELD = 4.0
 """Km added to a distance where it sets a scale: motion changes little across less than this."""
@@ -27,10 +28,17 @@ class PolarGrid(NamedTuple):
     """2 where direction does not matter: the two then hold the same values."""
     evenness: float = 0
     """If not 0, the angles are those of finite ruptures: see `directions`."""
+    is_folded: bool = False
+    """Whether the two walls of finite ruptures share their cells, as they may where each strike has its opposite."""
+
+    @property
+    def columns(self) -> int:
+        """Cells to a ring."""
+        return self.angles // 2 + 1 if self.is_folded else self.angles
 
     @property
     def cells(self) -> int:
-        return self.rings * self.angles
+        return self.rings * self.columns
 
     @property
     def ring_coordinates(self) -> Floats:
@@ -67,10 +75,11 @@ class PolarGrid(NamedTuple):
         return EVERY_DIRECTION if elliptical and self.angles == 2 else self.sines
 
     def fitted(self, samples: Floats) -> Floats:
-        """The table (ring, angle, level) of a function's `samples`."""
+        """The table (ring, column, level) of a function's `samples`."""
         if samples.shape[1] != self.angles:
             samples = np.repeat(samples.mean(axis=1, keepdims=True), 2, axis=1)
-        return cancel_interpolation_bias(samples)
+        table = cancel_interpolation_bias(samples)
+        return (table[:, -self.columns :] + table[:, self.columns - 1 :: -1]) / 2 if self.is_folded else table
 
     def refined(self) -> "PolarGrid":
         """To check the accuracy."""
@@ -92,21 +101,20 @@ def cancel_interpolation_bias(table: Floats) -> Floats:
     the scatter this leaves entries a little below zero, which must stay: they cancel the excess just before it.
     """
     for axis in (0, 1):
-        if table.shape[axis] > 2:
-            lines = np.ascontiguousarray(table).reshape(math.prod(table.shape[:axis]), table.shape[axis], -1)
-            table = _less_twelfth_of_curvature(lines).reshape(table.shape)
+        if (nodes := table.shape[axis]) > 2:
+            lines = np.ascontiguousarray(table).reshape(math.prod(table.shape[:axis]), -1)
+            table = _less_twelfth_of_curvature(lines, lines.shape[1] // nodes).reshape(table.shape)
     return table
 
 
 @compiled
-def _less_twelfth_of_curvature(lines: Floats) -> Floats:
-    """Along the middle axis. An end takes the second difference of its neighbour."""
-    result, nodes = np.empty_like(lines), lines.shape[1]
-    for line in range(lines.shape[0]):
-        for node in range(nodes):
-            middle = min(max(node, 1), nodes - 2)
-            before, at, after = lines[line, middle - 1], lines[line, middle], lines[line, middle + 1]
-            own, adjusted = lines[line, node], result[line, node]
-            for item in range(own.size):
+def _less_twelfth_of_curvature(lines: Floats, apart: int) -> Floats:
+    """Nodes are so many values `apart` in their line. An end takes the second difference of its neighbour."""
+    result, inner = np.empty_like(lines), lines.shape[1] - 2 * apart
+    for line in range(len(lines)):
+        for first, count, middle in ((0, apart, apart), (apart, inner, apart), (apart + inner, apart, inner)):
+            own, adjusted = lines[line, first:], result[line, first:]
+            before, at, after = lines[line, middle - apart :], lines[line, middle:], lines[line, middle + apart :]
+            for item in range(unsigned(count)):
                 adjusted[item] = own[item] - ((after[item] - at[item]) - (at[item] - before[item])) * np.float32(1 / 12)
     return result

@@ -74,6 +74,14 @@ class Family(NamedTuple):
     weights: tuple[float, ...]
     """The part of all ruptures that has each strike; or that has the zone's azimuths."""
 
+    def without_opposites(self) -> "Family | None":
+        """One strike of each opposite pair, with the weight of both. None unless all are in pairs of equal weight."""
+        weights = {round(strike % 360, 6): own for strike, own in zip(self.strikes, self.weights, strict=False)}
+        kept = [strike for strike, own in weights.items() if weights.get(round(strike + 180, 6)) == own]
+        if not kept or 2 * len(kept) < len(self.strikes):
+            return None
+        return Family(self.ruptures, tuple(kept), tuple(2 * weights[strike] for strike in kept))
+
 
 class _Weighted(Section):
     weight: Number | None = Field(default=None, ge=0)

@@ -39,6 +39,14 @@ class Epicentres(NamedTuple):
     """Of finite ruptures."""
 
 
+class _Angles(NamedTuple):
+    """As in `PolarGrid`."""
+
+    columns: int
+    evenness: float
+    is_folded: bool
+
+
 class _Scratch(NamedTuple):
     points: Floats
     """A list of points, one from each patch."""
@@ -62,7 +70,7 @@ class Spreader:
     def __init__(
         self, footprint: Footprint, epicentres: Epicentres, grid: PolarGrid, fineness: Fineness, sites: int
     ) -> None:
-        bands, mixes, self._cells = epicentres.shares.shape[1], epicentres.mixes.shape[1], grid.rings * grid.angles
+        bands, mixes, self._cells = epicentres.shares.shape[1], epicentres.mixes.shape[1], grid.cells
         axes, reach, outreach = unit_axes(epicentres.azimuths), chord_of_arc(grid.max_distance), epicentres.outreach
         self._model = (
             footprint,
@@ -72,12 +80,11 @@ class Spreader:
             outreach,
             reach,
             grid.ring_scale,
-            grid.angles,
-            float(grid.evenness),
+            _Angles(grid.columns, float(grid.evenness), grid.is_folded),
         )
         self._tables = aligned((bands, sites, mixes, -(-self._cells // LANES) * LANES))
         self._spans = np.zeros((bands, 2), np.intp)
-        (self._zones, self._axes), self._angles = epicentres.azimuths.shape, grid.angles
+        (self._zones, self._axes), self._angles = epicentres.azimuths.shape, grid.columns
         self._make_room(FIRST_CAPACITY)
 
     def __call__(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Integers]:
@@ -126,8 +133,7 @@ def _spread(
     outreach: Outreach | None,
     reach: float,
     rings: tuple[float, float, int],
-    angles: int,
-    evenness: float,
+    angles: _Angles,
     longitude: Floats,
     latitude: Floats,
     workspace: Workspace,
@@ -155,12 +161,12 @@ def _spread(
             locate(workspace.patches, count, point, latitude[site], rings, scratch.points)
             _note_rings(scratch.points, count, point == 0, scratch.rings)
             for axis in range(axes.shape[1]):
-                _share_out(scratch, count, axis, point, angles, outreach, evenness)
+                _share_out(scratch, count, axis, point, angles, outreach)
 
         for zone in range(epicentres.zones.size):
             if starts[zone] == starts[zone + 1]:
                 continue
-            start, stop = _span(scratch.rings, starts[zone], starts[zone + 1], angles)
+            start, stop = _span(scratch.rings, starts[zone], starts[zone + 1], angles.columns)
             for mix in range(mixes):
                 # A zone with one azimuth is the same in every mix.
                 if mix == 0 or epicentres.mixes[zone, mix, 0] != epicentres.mixes[zone, mix - 1, 0]:
@@ -168,7 +174,7 @@ def _spread(
                         weight = single(epicentres.mixes[zone, mix, axis])
                         if weight != 0:
                             _scatter(scratch, count, starts[zone], starts[zone + 1], axis, weight)
-                    _gather(scratch.slots, start, stop, angles, zone_table)
+                    _gather(scratch.slots, start, stop, angles.columns, zone_table)
                 for band in range(bands):
                     share = single(epicentres.shares[zone, band])
                     if share != 0:
@@ -198,14 +204,15 @@ def _note_rings(points: Floats, count: int, first: bool, rings: Floats) -> None:
 
 @inlined
 def _share_out(
-    scratch: _Scratch, count: int, axis: int, point: int, angles: int, outreach: Outreach | None, evenness: float
+    scratch: _Scratch, count: int, axis: int, point: int, angles: _Angles, outreach: Outreach | None
 ) -> None:
     """Find the cell of each listed point, and its weight in each slot."""
     use_widest_vectors()
     points, axes, cells, weights = scratch.points, scratch.axes, scratch.cells, scratch.weights
-    per_sine = single((angles - 1) * 0.99999)  # Rounding must not carry a sine of 1 past the last cell.
+    columns, evenness, is_folded = angles
+    per_sine = single((columns - 1) * 0.99999)  # Rounding must not carry a sine of 1 past the last cell.
     first = unsigned(axis * POINTS + point) * whole_vectors(count)
-    on_strike, per_root = single(np.sqrt(evenness)), single(0.5 / (np.sqrt(1 + evenness) - np.sqrt(evenness)))
+    on_strike, per_root = single(np.sqrt(evenness)), single(1 / (np.sqrt(1 + evenness) - np.sqrt(evenness)))
     for patch in range(whole_vectors(count)):
         right = points[EAST, patch] * axes[axis, 1, patch] - points[NORTH, patch] * axes[axis, 0, patch]
         if outreach is None:
@@ -213,11 +220,12 @@ def _share_out(
         else:  # As in `PolarGrid.directions`.
             ahead = points[EAST, patch] * axes[axis, 0, patch] + points[NORTH, patch] * axes[axis, 1, patch]
             root = np.sqrt(abs(right) / (abs(right) + abs(ahead) + single(1e-30)) + single(evenness))
-            angle = per_sine * max(HALF + np.copysign((root - on_strike) * per_root, right), single(0))
+            aside = (root - on_strike) * per_root
+            angle = per_sine * max(aside if is_folded else HALF + HALF * np.copysign(aside, right), single(0))
         weight, ring = points[WEIGHT, patch], points[RING, patch]
         inner, lower = np.trunc(ring), np.trunc(angle)
         outward, upward = weight * (ring - inner), angle - lower
-        cells[first + patch] = np.int32(inner * single(angles) + lower)
+        cells[first + patch] = np.int32(inner * single(columns) + lower)
         at = unsigned(4) * (first + patch)
         weights[at], weights[at + unsigned(1)] = (weight - outward) * (ONE - upward), (weight - outward) * upward
         weights[at + unsigned(2)], weights[at + unsigned(3)] = outward * (ONE - upward), outward * upward
