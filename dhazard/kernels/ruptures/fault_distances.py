@@ -133,13 +133,23 @@ def _nearest(pieces: Pieces, view: Floats, patch: Patch, way: int) -> tuple[Sixt
         upper, lower = uppers - single(strip), lowers - single(strip)
         unless = if_less(upper, ONE if strip + 1 < strips else _FAR, if_less(lower, _ZERO, _FAR, _ZERO), _FAR)
         within = Patch(patch.start, patch.end, held(upper, _ZERO, ONE), held(lower, _ZERO, ONE))
+        # One bit for each role of a piece that matters in this strip.
+        roles = 1 + 2 * _holds_any(upper, way) + 4 * _holds_any(lower, way) if strips > 1 else 7
         for column in range(first, last + 1):
             piece = piece_at(view, strip, column)
+            if roles != 7 and not roles >> int(item_of(view, piece, items.ROLE)) & 1:
+                continue
             start, end = item_of(view, piece, items.START), item_of(view, piece, items.END)
             own, s = _on_piece(view, way, piece, within)
             own = if_less(patch.end, start, _FAR, if_less(end, patch.start, _FAR, own + unless))
             squared, foot = if_less(own, squared, own, squared), if_less(own, squared, start + s * (end - start), foot)
     return root(squared), foot
+
+
+@inlined
+def _holds_any(edges: Sixteen, way: int) -> bool:
+    """Whether a strip holds any of these edges, or touches one."""
+    return bool(way != IN_DEPTH or least((edges - HALF) * (edges - HALF)) < 0.251)
 
 
 @inlined

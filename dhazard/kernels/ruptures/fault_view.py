@@ -11,7 +11,7 @@ import numpy as np
 
 from dhazard.arrays import Booleans, Floats, Integers
 from dhazard.kernels.compiling import called, inlined
-from dhazard.kernels.lanes import Sixteen, at_least, load_one, load_sixteen, root, sixteen, store
+from dhazard.kernels.lanes import Sixteen, at_least, if_less, load_one, load_sixteen, root, sixteen, store
 from dhazard.kernels.sphere import EARTH_RADIUS
 from dhazard.kernels.trigonometry import ONE, RADIUS, TWO, single
 from dhazard.kernels.vectors import LANES, aligned, unsigned
@@ -24,9 +24,11 @@ ON_GROUND, IN_DEPTH = 12, 17
 """The two ways to measure. The five items below follow from each."""
 T, S_FIRST, S_PER_T, T_FIRST, T_PER_S = range(5)
 """Of the nearest point of the piece's whole plane; of the nearest s for a given t; and of the nearest t for an s."""
-_IN_SPACE = 22
+ROLE = 22
+"""In depth, the piece can hold a patch's nearest point only: in its top strip if 1, in its bottom strip if 2."""
+_IN_SPACE = 23
 """The three vectors again, in Earth radii on axes that no site changes. The corner is taken from the fault's origin."""
-_ITEMS = 31
+_ITEMS = 32
 
 Vector = tuple[Any, Any, Any]
 
@@ -138,6 +140,26 @@ def lay_out(corners: Floats, site: Vector, view: Floats) -> None:
         _put_nearest(
             view, ON_GROUND, at, (corner[0], corner[1], flat), (edge[0], edge[1], flat), (side[0], side[1], flat)
         )
+    _put_roles(view)
+
+
+@inlined
+def _put_roles(view: Floats) -> None:
+    """From afar, the distance mostly rises all the way down the dip, or falls. Then a neighbouring piece is nearer."""
+    zero, strip = single(0), view.shape[1]
+    for at in range(0, view.size if len(view) > 1 else 0, LANES * _ITEMS):
+        (least, most), falls = _nearest_t(view, at), sixteen(zero)
+        if at + strip < view.size:  # A piece on which it falls is needed if it rises again on the next.
+            falls = if_less(ONE, least, if_less(ONE, _nearest_t(view, at + strip)[0], TWO, zero), zero)
+        store(view, at + LANES * ROLE, if_less(most, zero, ONE, falls))
+
+
+@inlined
+def _nearest_t(view: Floats, at: int) -> tuple[Sixteen, Sixteen]:
+    """The least and the most along a piece."""
+    first = load_sixteen(view, at + LANES * (IN_DEPTH + T_FIRST))
+    last = first + load_sixteen(view, at + LANES * (IN_DEPTH + T_PER_S))
+    return if_less(first, last, first, last), at_least(first, last)
 
 
 @inlined
