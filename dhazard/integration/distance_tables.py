@@ -16,11 +16,12 @@ from dhazard.attenuation.soils import Soil
 from dhazard.integration.responses import cached_table
 from dhazard.job.hazard import Levels
 from dhazard.kernels.exceedance import exceedance_rows
-from dhazard.kernels.polar import NEAR_FIELD
+from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD, ring_span
+from dhazard.kernels.ruptures.sums import rows_of
+from dhazard.kernels.vectors import aligned
 
 _RINGS_PER_UNIT = 200
 """Of (distance + NEAR_FIELD)^(1/4): 615 rings for 400 km."""
-_FIRST_RING = NEAR_FIELD**0.25
 
 
 @dataclass(frozen=True)
@@ -39,16 +40,14 @@ class DistanceTables:
 
     def rows(self, scenario: Mapping[str, Any]) -> Floats:
         """Where each rupture lies among the rows."""
-        ring = _ring_of(scenario[str(self.relation.sole_distance)])
-        for step in self._steps:
-            ring += (scenario["depth"] >= step) * np.float32(self._rings)
-        return ring
+        distance, steps = scenario[str(self.relation.sole_distance)], np.array(self._steps, np.float32)
+        return rows_of(distance, scenario["depth"], steps, _RINGS_PER_UNIT, self._rings)
 
     @cached_table
     def of(self, magnitude: float) -> Floats:
         """Chances (row, level), with the `padded_levels` of all measures side by side."""
         relation, steps = self.relation, self._steps
-        distances = np.maximum((_FIRST_RING + np.arange(self._rings) / _RINGS_PER_UNIT) ** 4 - NEAR_FIELD, 0)
+        distances = np.maximum((FIRST_RING + np.arange(self._rings) / _RINGS_PER_UNIT) ** 4 - NEAR_FIELD, 0)
         scenario = point_scenario(np.float32(relation.own_magnitude(magnitude)), 0.0, 0.0) | self.soil.values
         scenario[str(relation.sole_distance)] = np.tile(distances, len(steps) + 1).astype(np.float32)
         scenario |= {"rake": np.float32(self.rake), "depth": np.repeat([0, *steps], self._rings).astype(np.float32)}
@@ -56,7 +55,7 @@ class DistanceTables:
         for each in self.levels:
             median, sigma, _ = np.broadcast_arrays(*relation.motion(each.measure, scenario), scenario["depth"])
             tables.append(exceedance_rows(median, sigma, each.on_normal_scale, self.truncation))
-        return np.hstack(tables)
+        return np.concatenate(tables, axis=1, out=aligned((len(tables[0]), sum(each.shape[1] for each in tables))))
 
     @property
     def _steps(self) -> tuple[float, ...]:
@@ -64,8 +63,4 @@ class DistanceTables:
 
     @property
     def _rings(self) -> int:
-        return int(_ring_of(self.reach)) + 3
-
-
-def _ring_of(distance: Any) -> Any:
-    return np.maximum(np.sqrt(np.sqrt(distance + NEAR_FIELD)) - _FIRST_RING, 0) * _RINGS_PER_UNIT
+        return int(ring_span(self.reach) * _RINGS_PER_UNIT) + 3

@@ -13,6 +13,7 @@ from dhazard.kernels.areas.outreach import Outreach
 from dhazard.kernels.areas.spread import Epicentres, Spreader
 from dhazard.kernels.areas.triangles import Fineness
 from dhazard.kernels.outlines.moments import Tracer, Tracing
+from dhazard.kernels.outlines.sectors import Sectors, SectorTracer
 from dhazard.kernels.outlines.splines import SplineGrid
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.ruptures.rectangles import ground_reach
@@ -20,7 +21,7 @@ from dhazard.kernels.sphere import chord_of_arc
 from dhazard.sources.ruptures import Family
 from dhazard.sources.seismicity import Seismicity, reach_of
 
-Tabulator = Callable[[int], Spreader | Tracer]
+Tabulator = Callable[[int], Spreader | Tracer | SectorTracer]
 """Given a number of sites: what makes the tables of geometry for that many at a time."""
 
 
@@ -30,7 +31,7 @@ class Pass(NamedTuple):
     grid: PolarGrid | SplineGrid
     """For finite ruptures, only the spacing of its rings counts."""
     fineness: Fineness | tuple[float, ...]
-    """Of patches, for a polar table. For a spline table, the aperture of the steps along each zone's outline."""
+    """Of patches; or else the aperture of the steps along each zone's outline."""
     family: Family | None = None
     """Of finite ruptures."""
     band_tolerance: float = resolution.BAND_TOLERANCE
@@ -64,7 +65,9 @@ class Pass(NamedTuple):
         if isinstance(self.fineness, Fineness):
             assert isinstance(belt.footprint, Footprint) and isinstance(grid, PolarGrid)
             return partial(Spreader, belt.footprint, epicentres, grid, self.fineness)
-        assert belt.outlines and isinstance(grid, SplineGrid)
+        assert belt.outlines
+        if isinstance(grid, PolarGrid):
+            return Sectors(belt.outlines, epicentres, grid, np.array(self.fineness))
         return Tracing(belt.outlines, epicentres, grid, np.array(self.fineness))
 
     def outreach(self, belt: Seismicity, max_distance: float, sharpness: float = 1) -> Outreach | None:
@@ -88,13 +91,16 @@ class Pass(NamedTuple):
 def passes_of(belt: Seismicity, max_distance: float, truncation: float) -> Iterator[Pass]:
     """Under the belt's own relation."""
     if belt.is_finite:
-        yield from finite_passes(belt, max_distance, truncation)
+        for each in finite_passes(belt, max_distance, truncation):
+            yield from _traced_where_possible(belt, each, max_distance)
         return
     sharpness, everything = resolution.sharpness(belt.relation.steepness, truncation), range(belt.rates.size)
     importance = resolution.zone_importance(belt.shares, belt.edges[:-1])
     left = importance > 0
-    if belt.outlines:
-        traced = left & resolution.can_trace(belt.outlines, max_distance, truncation, belt.is_directed)
+    # Under a narrow cut of the scatter the chance is nearly a step, beside which splines and harmonics would ripple.
+    if belt.outlines and truncation >= 2:
+        limit = resolution.FARTHEST_HARMONIC if belt.is_directed else np.inf
+        traced = left & resolution.can_trace(belt.outlines, max_distance, limit)
         apertures = resolution.step_apertures(importance, belt.areas, sharpness)
         for factor, zones in _by_value(resolution.spline_refinement(importance, belt.areas, sharpness) * traced):
             splines = resolution.spline_grid(max_distance, factor, belt.is_directed)
@@ -121,6 +127,17 @@ def finite_passes(belt: Seismicity, max_distance: float, truncation: float, at_l
                 for factor, zones in _by_value(refinement * has_them):
                     grid = resolution.finite_grid(factor, bool(is_long), directed)
                     yield Pass(zones, bins, grid, resolution.finite_fineness(sharpness, bool(is_long)), family)
+
+
+def _traced_where_possible(belt: Seismicity, patched: Pass, max_distance: float) -> Iterator[Pass]:
+    assert isinstance(patched.grid, PolarGrid) and patched.family
+    rectangles = (each for at in patched.bins for each, _ in patched.family.ruptures.rectangles(belt.magnitudes[at]))
+    farthest = max_distance + max(each.radius for each in rectangles)
+    can = resolution.can_trace(belt.outlines, farthest, resolution.FARTHEST_SECTOR) if belt.outlines else None
+    if traced := tuple(zone for zone in patched.zones if can is not None and can[zone]):
+        yield patched._replace(zones=traced, fineness=(resolution.sector_aperture(patched.grid),) * len(traced))
+    if len(traced) < len(patched.zones):
+        yield patched._replace(zones=tuple(sorted({*patched.zones} - {*traced})))
 
 
 def _by_value(factors: Integers) -> Iterator[tuple[int, tuple[int, ...]]]:

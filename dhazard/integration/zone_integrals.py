@@ -14,6 +14,7 @@ from dhazard.integration.soil_nodes import SoilNodes
 from dhazard.kernels.areas.footprint import Footprint, bounding_circles
 from dhazard.kernels.areas.spread import Epicentres
 from dhazard.kernels.outlines.moments import Tracing
+from dhazard.kernels.outlines.sectors import Sectors
 from dhazard.kernels.outlines.splines import SplineGrid
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.sphere import great_circle_distance, unit_vectors
@@ -53,8 +54,8 @@ class ZoneIntegral:
         return terms.swapaxes(1, 2).reshape(len(terms) * mixes, count, -1)
 
     def reaches(self, longitude: Floats, latitude: Floats) -> Booleans:
-        if isinstance(self.tabulator, Tracing):
-            return self.tabulator.reaches(longitude, latitude)
+        if isinstance(self.tabulator, Tracing | Sectors):
+            return self.tabulator.zones.reaches(longitude, latitude)
         return np.ones(longitude.size, bool)
 
     def _terms(self, longitude: Floats, latitude: Floats, node: Integers, weight: Floats) -> Floats:

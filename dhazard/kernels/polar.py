@@ -12,8 +12,15 @@ from dhazard.kernels.vectors import unsigned
 
 NEAR_FIELD = 4.0
 """Km added to a distance where it sets a scale: motion changes little across less than this."""
+FIRST_RING = NEAR_FIELD**0.25
+"""The ring coordinate of the site itself."""
 EVERY_DIRECTION = np.sin((np.arange(24) + 0.5) * np.pi / 48)
 """The sines of even steps through a quarter turn, over which an ellipse with no preferred azimuth is averaged."""
+
+
+def ring_span(chord: float) -> float:
+    """From the site to so many km, in the ring coordinate."""
+    return float((chord + NEAR_FIELD) ** 0.25 - FIRST_RING)
 
 
 class PolarGrid(NamedTuple):
@@ -42,7 +49,7 @@ class PolarGrid(NamedTuple):
 
     @property
     def ring_coordinates(self) -> Floats:
-        return np.linspace(NEAR_FIELD**0.25, (chord_of_arc(self.max_distance) + NEAR_FIELD) ** 0.25, self.rings)
+        return np.linspace(FIRST_RING, FIRST_RING + ring_span(chord_of_arc(self.max_distance)), self.rings)
 
     @property
     def ring_scale(self) -> tuple[float, float, int]:
@@ -70,6 +77,12 @@ class PolarGrid(NamedTuple):
         t = (first + np.abs(side) * (last - first)) ** 2 - self.evenness
         return (1 - t) / np.hypot(t, 1 - t), np.sign(side) * t / np.hypot(t, 1 - t)
 
+    def column_at(self, cosine: Floats, sine: Floats) -> Floats:
+        """Where angles from the strike lie among the columns: the inverse of `directions`."""
+        first, last = math.sqrt(self.evenness), math.sqrt(1 + self.evenness)
+        aside = (np.sqrt(np.abs(sine) / (np.abs(sine) + np.abs(cosine)) + self.evenness) - first) / (last - first)
+        return (self.columns - 1) * (aside if self.is_folded else (1 + np.sign(sine) * aside) / 2)
+
     def sampled_sines(self, elliptical: bool) -> Floats:
         """Those at which a relation of points is evaluated for its table."""
         return EVERY_DIRECTION if elliptical and self.angles == 2 else self.sines
@@ -88,7 +101,7 @@ class PolarGrid(NamedTuple):
     def reaching(self, distance: float) -> "PolarGrid":
         """The same rings, as far as three beyond `distance`."""
         first, step, _ = self.ring_scale
-        rings = math.ceil(((chord_of_arc(distance) + NEAR_FIELD) ** 0.25 - first) / step) + 4
+        rings = math.ceil(ring_span(chord_of_arc(distance)) / step) + 4
         return self._replace(
             max_distance=float(arc_of_chord(np.array((first + (rings - 1) * step) ** 4 - NEAR_FIELD))), rings=rings
         )

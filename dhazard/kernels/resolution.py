@@ -14,7 +14,7 @@ from dhazard.arrays import Booleans, Floats, Integers
 from dhazard.kernels.areas.triangles import Fineness
 from dhazard.kernels.outlines.chains import Outlines
 from dhazard.kernels.outlines.splines import SplineGrid
-from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
+from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD, PolarGrid, ring_span
 from dhazard.kernels.sphere import EARTH_RADIUS, arc_of_chord
 
 _ORDINARY_STEEPNESS = 4.0
@@ -27,6 +27,8 @@ LONG_RUPTURE = 24.0
 """Km: the length from which finite ruptures need many angles."""
 BAND_TOLERANCE = 0.003
 """The most of the mass within reach that a patch may have where `max_distance` cuts finite ruptures."""
+FARTHEST_HARMONIC, FARTHEST_SECTOR = 500.0, 650.0
+"""Km to an epicentre, up to which outlines serve for points with a direction, and for finite ruptures."""
 
 
 def sharpness(steepness: float, truncation: float) -> float:
@@ -58,20 +60,17 @@ def zone_refinement(importance: Floats, areas: Floats, sharpness: float) -> Inte
     )
 
 
-def can_trace(outlines: Outlines, max_distance: float, truncation: float, directed: bool) -> Booleans:
+def can_trace(outlines: Outlines, max_distance: float, limit: float) -> Booleans:
     """For each zone, whether it can be integrated along its outline. Otherwise it is covered with patches.
 
     Its two sides must lie far enough apart for single precision. And the convergence of the meridians is taken to the
-    first order only, which needs the pole to be far away, and the Earth fairly flat within `max_distance`.
-    Under a narrow cut of the scatter the chance is nearly a step, beside which splines and harmonics would ripple.
+    first order only, which needs the pole to be far away, and the Earth fairly flat: `max_distance` has a `limit`.
     """
-    if truncation < 2:
-        return np.zeros(outlines.areas.size, bool)
     west, south, east, north = outlines.bounds.T
     reach, latitude = max_distance / EARTH_RADIUS, np.maximum(-south, north)
     size = EARTH_RADIUS * np.hypot((east - west) * np.cos((south + north) / 2), north - south)
     is_polar = reach > 0.2 * np.cos(np.minimum(latitude + reach, np.pi / 2))
-    return (outlines.areas > 0.5 * size) & ~is_polar & (east - west < 5) & (max_distance <= 500 or not directed)
+    return (outlines.areas > 0.5 * size) & ~is_polar & (east - west < 5) & (max_distance <= limit)
 
 
 def spline_refinement(importance: Floats, areas: Floats, sharpness: float) -> Integers:
@@ -83,8 +82,7 @@ def spline_refinement(importance: Floats, areas: Floats, sharpness: float) -> In
 
 
 def spline_grid(max_distance: float, refinement: int, directed: bool) -> SplineGrid:
-    span = (max_distance + NEAR_FIELD) ** 0.25 - NEAR_FIELD**0.25
-    intervals = refinement * max(math.ceil(_KNOTS_PER_UNIT * span), 16)
+    intervals = refinement * max(math.ceil(_KNOTS_PER_UNIT * ring_span(max_distance)), 16)
     if not directed:  # With no harmonics to pay for, more knots cost next to nothing.
         return SplineGrid(max_distance, min(2 * intervals, max(intervals, 400)), 1)
     return SplineGrid(max_distance, intervals, 8 * math.ceil(refinement**0.7))
@@ -104,8 +102,7 @@ def _width(importance: Floats, areas: Floats) -> Floats:
 
 
 def polar_grid(max_distance: float, refinement: int, directed: bool) -> PolarGrid:
-    span = (max_distance + NEAR_FIELD) ** 0.25 - NEAR_FIELD**0.25
-    steps = max(math.ceil(_RINGS_PER_UNIT * span), 24)
+    steps = max(math.ceil(_RINGS_PER_UNIT * ring_span(max_distance)), 24)
     if not directed:  # With no angles to pay for, more rings cost next to nothing.
         return PolarGrid(max_distance, 4 * refinement * steps + 1, 2)
     return PolarGrid(max_distance, refinement * steps + 1, min(refinement, 4) * _ANGLE_STEPS + 1)
@@ -149,10 +146,15 @@ def finite_refinement(importance: Floats, areas: Floats, sharpness: float) -> In
 def finite_grid(refinement: int, is_long: bool, directed: bool) -> PolarGrid:
     """Two units of the ring coordinate. Each table takes as many of such rings as its ruptures reach."""
     per_unit, angle_steps, evenness = (42, 24, 0.1) if is_long else (_RINGS_PER_UNIT, 6, 1.0)
-    distance, steps = float(arc_of_chord(np.array((NEAR_FIELD**0.25 + 2) ** 4 - NEAR_FIELD))), 2 * per_unit * refinement
+    distance, steps = float(arc_of_chord(np.array((FIRST_RING + 2) ** 4 - NEAR_FIELD))), 2 * per_unit * refinement
     if not directed:
         return PolarGrid(distance, 2 * steps + 1, 2, 1.0)
     return PolarGrid(distance, steps + 1, 2 * refinement * angle_steps + 1, evenness)
+
+
+def sector_aperture(grid: PolarGrid) -> float:
+    """Of the steps along an outline, for finite ruptures. Each step is taken as straight among the rings and angles."""
+    return grid.ring_scale[1] * (2 if grid.angles == 2 else 1)
 
 
 def finite_fineness(sharpness: float, is_long: bool) -> Fineness:

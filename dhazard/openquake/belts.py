@@ -90,8 +90,10 @@ class SourceBelt(Belt):
         shares: Floats = np.ones((1, centres.size))
         ruptures: tuple[Ruptures, ...] = ()
         footprint: Footprint | FaultSurface
+        outlines = None
         if isinstance(geometry, Area):
-            footprint, areas = geometry.footprint
+            footprint, outlines = geometry.footprint
+            areas = outlines.areas
         elif isinstance(geometry, Points):
             positions = np.concatenate([each.geometry.positions for each in sources])  # type: ignore[union-attr]
             footprint, areas, shares = _scattered(positions, rates, first.place)
@@ -109,6 +111,7 @@ class SourceBelt(Belt):
             zones=[self.name] * len(areas), footprint=footprint, areas=areas, edges=edges, rates=totals, shares=shares,
             azimuths=np.zeros((len(areas), 2)), second_weights=none, has_second=none > 0, relation=self.region.relation,
             depths=(0.0,), is_one_source=True, scale=_MOMENT_SCALE, ruptures=ruptures, centres=centres,
+            outlines=outlines,
             names={self.name: first.name} if len(sources) == 1 and first.name not in ("", first.id) else {},
             reaches=self.region.reaches,
         )  # fmt: skip

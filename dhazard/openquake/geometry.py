@@ -10,9 +10,10 @@ from shapely.geometry.base import BaseGeometry
 from dhazard.arrays import Floats
 from dhazard.diagnostics import InputError
 from dhazard.kernels.areas.footprint import Footprint
+from dhazard.kernels.outlines.chains import Outlines
 from dhazard.kernels.sphere import EARTH_RADIUS, along_great_circles, positions_of, unit_vectors
 from dhazard.openquake.nrml import Node
-from dhazard.sources.zones.outlines import footprint_of
+from dhazard.sources.zones.outlines import footprint_and_outlines_of
 
 _LAYER = ("upperSeismoDepth", "lowerSeismoDepth")
 _EDGE_STEP = 40.0
@@ -27,8 +28,8 @@ class Area:
     layer: tuple[float, float]
 
     @cached_property
-    def footprint(self) -> tuple[Footprint, Floats]:
-        return footprint_of([self.outline])
+    def footprint(self) -> tuple[Footprint, Outlines]:
+        return footprint_and_outlines_of([self.outline])
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,24 +15,20 @@ from dhazard.kernels.compiling import called, compiled, inlined
 from dhazard.kernels.lanes import Eight, eight, load_eight, store
 from dhazard.kernels.outlines import points as rows
 from dhazard.kernels.outlines.chains import Outlines
+from dhazard.kernels.outlines.listing import FIRST_CAPACITY, Seen, Zones, chord_to_crossing, list_site
 from dhazard.kernels.outlines.points import GAUSS_NODES, GAUSS_WEIGHTS, POINTS, knot_of, locate
 from dhazard.kernels.outlines.splines import SplineGrid, spline_weights
-from dhazard.kernels.outlines.steps import STEP_ROWS, Lists, gaps_to, list_zone, view_of
-from dhazard.kernels.polar import NEAR_FIELD
-from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc
-from dhazard.kernels.trigonometry import ONE, TWO, Single, angle_of, single
+from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD
+from dhazard.kernels.sphere import chord_of_arc
+from dhazard.kernels.trigonometry import ONE, TWO, Single, single
 from dhazard.kernels.vectors import LANES, aligned, unsigned, use_widest_vectors
 
-_FIRST_CAPACITY = 61 * LANES
-"""Steps. Not a power of two, which would make the rows of a list compete for the same cache lines."""
 _BITS = np.array([[order >> bit & 1 for order in range(8)] for bit in range(3)], np.float32)
 _FIRST_ONLY = np.eye(8, dtype=np.float32)[0].copy()
 _spline_weights = inlined(spline_weights)
 
 
-class _Zones(NamedTuple):
-    indices: Integers
-    apertures: Floats
+class _Earthquakes(NamedTuple):
     densities: Floats
     """(zone, band) the part of the band's earthquakes on each km² of the zone."""
     axes: Floats
@@ -53,10 +49,6 @@ class _Grid(NamedTuple):
 class _Scratch(NamedTuple):
     points: Floats
     """(point, row, step)"""
-    seen: Integers
-    """For each zone in reach: its index, and where its steps and its crossings end."""
-    middles: Floats
-    """For each zone in reach: about the angle of its middle, from which angles are counted so as to stay small."""
     turns: Integers
     """(interval + 1,) how many crossings lie in each, with their signs."""
     moments: Floats
@@ -75,18 +67,12 @@ class Tracing:
         densities = (shares / outlines.areas[zones, None]).astype(np.float32)
         factors = np.array([1 / np.maximum(doubled, 1), 1 / (doubled**2 - 1), doubled / (doubled**2 - 1)], np.float32)
         own_grid = _Grid(chord_of_arc(grid.max_distance), grid.step, grid.harmonics, grid.ring_areas(), factors)
-        self.model = outlines, _Zones(zones, apertures, densities, axes, is_new), own_grid
+        self.zones = Zones(outlines, zones, apertures, own_grid.reach)
+        self.model = self.zones, _Earthquakes(densities, axes, is_new), own_grid
         self.shape = shares.shape[1], mixes.shape[1], -(-grid.cells // LANES) * LANES
 
     def __call__(self, sites: int) -> "Tracer":
         return Tracer(self, sites)
-
-    def reaches(self, longitude: Floats, latitude: Floats) -> Booleans:
-        """For each site in degrees, whether the box around any zone is within reach."""
-        outlines, zones, grid = self.model
-        found = np.empty(longitude.size, bool)
-        _find_reached(outlines, zones, grid.reach, np.radians(longitude), np.radians(latitude), found)
-        return found
 
 
 class Tracer:
@@ -96,29 +82,25 @@ class Tracer:
         self._model, (bands, mixes, cells) = tracing.model, tracing.shape
         self._tables = aligned((bands, sites, mixes, cells), make=np.empty)
         self._spans = np.tile([0, cells], (bands, 1))
-        self._make_room(_FIRST_CAPACITY)
+        self._make_room(FIRST_CAPACITY)
 
     def __call__(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Integers]:
         """As `Spreader`, but a cell holds a moment of the band's earthquakes."""
         sites = np.radians(longitude), np.radians(latitude)
-        while not _trace(*self._model, *sites, self._lists, self._scratch, self._tables, self._spans):
-            self._make_room(4 * self._lists.steps.shape[1])
+        while not _trace(*self._model, *sites, self._seen, self._scratch, self._tables, self._spans):
+            self._make_room(4 * self._seen.lists.steps.shape[1])
         return self._tables[:, : longitude.size], self._spans
 
     @property
     def steps(self) -> Floats:
         """The list of the last site's steps."""
-        return self._lists.steps[:, : self._lists.counts[0]]
+        return self._seen.lists.steps[:, : self._seen.lists.counts[0]]
 
     def _make_room(self, capacity: int) -> None:
-        _, zones, grid = self._model
-        splines, count = len(grid.ring_areas) + 3, len(zones.indices)
-        counts, stack = np.zeros(2, np.intp), np.empty(64, np.intp)
-        self._lists = Lists(aligned((STEP_ROWS, capacity)), np.empty((capacity, 2)), counts, stack)
+        zones, _, grid = self._model
+        self._seen, splines = zones.room_for(capacity), len(grid.ring_areas) + 3
         self._scratch = _Scratch(
             aligned((POINTS, rows.POINT_ROWS, capacity), make=np.empty),
-            np.zeros((count + 1, 3), np.intp),
-            np.empty(count + 1, np.float32),
             np.zeros(splines, np.intp),
             aligned((splines * grid.factors.shape[1],)),
         )
@@ -126,7 +108,7 @@ class Tracer:
 
 @compiled
 def _trace(
-    outlines: Outlines, zones: _Zones, grid: _Grid, longitude: Floats, latitude: Floats, lists: Lists,
+    zones: Zones, earthquakes: _Earthquakes, grid: _Grid, longitude: Floats, latitude: Floats, seen: Seen,
     scratch: _Scratch, tables: Floats, spans: Integers,
 ) -> bool:  # fmt: skip
     """Fill `tables` and `spans`. Return False if the lists were too short."""
@@ -134,51 +116,38 @@ def _trace(
     clear_tables(tables, spans)
 
     for site in range(longitude.size):
-        count = _list_site(outlines, zones, grid.reach, longitude[site], latitude[site], lists, scratch)
-        if max(lists.counts[0], lists.counts[1]) > lists.steps.shape[1]:
+        count = list_site(zones, longitude[site], latitude[site], seen)
+        if count < 0:
             return False
-        _add_site(zones, grid, count, latitude[site], lists, scratch, site, tables, spans)
+        _add_site(earthquakes, grid, count, latitude[site], seen, scratch, site, tables, spans)
     return True
-
-
-@compiled
-def _find_reached(
-    outlines: Outlines, zones: _Zones, reach: float, longitude: Floats, latitude: Floats, found: Booleans
-) -> None:
-    for site in range(longitude.size):
-        found[site], parallel = False, EARTH_RADIUS * math.cos(latitude[site])
-        for zone in zones.indices:
-            view = view_of(outlines, zone, longitude[site], latitude[site], parallel, reach, 1.0)
-            if gaps_to(outlines.bounds, zone, view)[0] <= view.outer**2:
-                found[site] = True
-                break
 
 
 @called
 def _add_site(
-    zones: _Zones, grid: _Grid, count: int, latitude: float, lists: Lists, scratch: _Scratch, site: int,
+    earthquakes: _Earthquakes, grid: _Grid, count: int, latitude: float, seen: Seen, scratch: _Scratch, site: int,
     tables: Floats, spans: Integers,
 ) -> None:  # fmt: skip
     """From the lists of its `count` zones."""
     use_widest_vectors()
-    (bands, sites, mixes, cells), seen, moments, width = (
+    (bands, sites, mixes, cells), lists, moments, width = (
         tables.shape,
-        scratch.seen,
+        seen.lists,
         scratch.moments,
         grid.factors.shape[1],
     )
     for point in range(POINTS):
         locate(lists.steps, lists.counts[0], point, latitude, single(1 / grid.step), scratch.points[point])
     for turn in range(1, count + 1):
-        zone, first, last = seen[turn, 0], 0, 0
+        zone, first, last = seen.zones[turn, 0], 0, 0
         for mix in range(mixes):
-            if zones.is_new[zone, mix]:
+            if earthquakes.is_new[zone, mix]:
                 _clear(moments, first * width, last * width)
-                first, last = _add_steps(scratch, turn, zones.axes, zone, mix, grid)
-                first, last = _add_rings(lists.crossings, seen[turn - 1, 2], seen[turn, 2], first, last, grid, scratch)
+                first, last = _add_steps(seen, turn, earthquakes.axes, mix, grid, scratch)
+                first, last = _add_rings(seen, turn, first, last, grid, scratch)
             start, stop = first * grid.harmonics, last * grid.harmonics
             for band in range(bands if first < last else 0):
-                density, row = zones.densities[zone, band], ((band * sites + site) * mixes + mix) * cells
+                density, row = earthquakes.densities[zone, band], ((band * sites + site) * mixes + mix) * cells
                 if density == 0:
                     continue
                 spans[band, 0], spans[band, 1] = min(spans[band, 0], start), max(spans[band, 1], stop)
@@ -197,36 +166,13 @@ def _clear(moments: Floats, start: int, stop: int) -> None:
         store(moments, cell, eight(single(0)))
 
 
-@called
-def _list_site(
-    outlines: Outlines, zones: _Zones, reach: float, longitude: float, latitude: float, lists: Lists, scratch: _Scratch
-) -> int:
-    """List the steps and crossings of all zones in reach, and return the number of those zones."""
-    count, bounds, seen, parallel = 0, outlines.bounds, scratch.seen, EARTH_RADIUS * math.cos(latitude)
-    lists.counts[0] = lists.counts[1] = 0
-    for index in range(unsigned(zones.indices.size)):
-        zone = unsigned(zones.indices[index])
-        if max(bounds[zone, 1] - latitude, latitude - bounds[zone, 3]) * EARTH_RADIUS > 1.01 * reach:
-            continue
-        view = view_of(outlines, zone, longitude, latitude, parallel, reach, zones.apertures[index])
-        if gaps_to(bounds, zone, view)[0] > view.outer**2:
-            continue
-        list_zone(outlines, zone, view, lists)
-        count += 1
-        seen[count, 0], seen[count, 1], seen[count, 2] = index, lists.counts[0], lists.counts[1]
-        east, north = (bounds[zone, 0] + bounds[zone, 2]) / 2 - view.longitude, (bounds[zone, 1] + bounds[zone, 3]) / 2
-        angle = angle_of(single(abs(east) * parallel), single(abs(north - latitude) * EARTH_RADIUS))
-        scratch.middles[count] = math.copysign(angle, east * view.cut)
-    return count
-
-
 @inlined
-def _add_steps(scratch: _Scratch, turn: int, axes: Floats, zone: int, mix: int, grid: _Grid) -> tuple[int, int]:
+def _add_steps(seen: Seen, turn: int, axes: Floats, mix: int, grid: _Grid, scratch: _Scratch) -> tuple[int, int]:
     """Add the points of one zone to its moments, and return the span of the splines that they touch."""
     points, moments, factors = scratch.points, scratch.moments, grid.factors
-    width, intervals = factors.shape[1], len(grid.ring_areas)
-    first, last, of_zone, middle = intervals, -4, (zone * axes.shape[1] + mix) * 2 * width, scratch.middles[turn]
-    start, stop = unsigned(scratch.seen[turn - 1, 1]), unsigned(scratch.seen[turn, 1])
+    zone, width, intervals = seen.zones[turn, 0], factors.shape[1], len(grid.ring_areas)
+    first, last, of_zone, middle = intervals, -4, (zone * axes.shape[1] + mix) * 2 * width, seen.middles[turn]
+    start, stop = unsigned(seen.zones[turn - 1, 1]), unsigned(seen.zones[turn, 1])
     for group in range(0, width, 8):
         ahead, right = load_eight(axes, of_zone + group), load_eight(axes, of_zone + width + group)
         plain, of_convergence, of_rate = (
@@ -275,21 +221,20 @@ def _harmonics(cosine: Single, sine: Single, first: int) -> tuple[Eight, Eight]:
 
 
 @inlined
-def _add_rings(
-    crossings: Floats, start: int, stop: int, first: int, last: int, grid: _Grid, scratch: _Scratch
-) -> tuple[int, int]:
+def _add_rings(seen: Seen, turn: int, first: int, last: int, grid: _Grid, scratch: _Scratch) -> tuple[int, int]:
     """Add the whole rings within each crossing of the cut, and return the span of splines, widened by them."""
+    start, stop = seen.zones[turn - 1, 2], seen.zones[turn, 2]
     if start == stop:
         return first, last
     moments, turns, width, intervals = scratch.moments, scratch.turns, grid.factors.shape[1], len(grid.ring_areas)
     for crossing in range(start, stop):
-        chord, sign = 2 * EARTH_RADIUS * math.sin(crossings[crossing, 0] / 2), crossings[crossing, 1]
+        chord, sign = chord_to_crossing(seen, crossing), seen.lists.crossings[crossing, 1]
         knot = knot_of(single(chord), single(1 / grid.step)) if chord < grid.reach else single(intervals)
         interval = min(int(knot), intervals)
         turns[interval] += np.intp(sign)
         for point in range(POINTS if interval < intervals else 0):
             part = (knot - single(interval)) * GAUSS_NODES[point]
-            root = NEAR_FIELD**0.25 + grid.step * (interval + part)
+            root = FIRST_RING + grid.step * (interval + part)
             area = (
                 math.tau * (root**4 - NEAR_FIELD) * 4 * root**3 * grid.step * (knot - interval) * GAUSS_WEIGHTS[point]
             )

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.kernels.polar import NEAR_FIELD
+from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD, ring_span
 from dhazard.kernels.sphere import arc_of_chord, chord_of_arc
 
-_FIRST_KNOT = NEAR_FIELD**0.25
 _SAMPLED = np.array([0.25, 0.75])
 """The places in each interval."""
 _WINDOW = 6
@@ -34,13 +33,13 @@ class SplineGrid(NamedTuple):
 
     @property
     def step(self) -> float:
-        return float(((chord_of_arc(self.max_distance) + NEAR_FIELD) ** 0.25 - _FIRST_KNOT) / self.intervals)
+        return ring_span(chord_of_arc(self.max_distance)) / self.intervals
 
     @property
     def distances(self) -> Floats:
         """Km at which a function is sampled for its table."""
         places = (np.arange(self.intervals)[:, None] + _SAMPLED).ravel()
-        return arc_of_chord((_FIRST_KNOT + self.step * places) ** 4 - NEAR_FIELD)
+        return arc_of_chord((FIRST_RING + self.step * places) ** 4 - NEAR_FIELD)
 
     @property
     def angles(self) -> Floats:
@@ -68,7 +67,7 @@ class SplineGrid(NamedTuple):
         """(interval, 4): the integral of each of its four splines over the ring of each interval, in km²."""
         nodes, weights = np.polynomial.legendre.leggauss(6)
         part = (nodes + 1) / 2
-        root = _FIRST_KNOT + self.step * (np.arange(self.intervals)[:, None] + part)
+        root = FIRST_RING + self.step * (np.arange(self.intervals)[:, None] + part)
         area = math.tau * (root**4 - NEAR_FIELD) * 4 * root**3 * self.step * weights / 2
         return (area @ np.transpose(spline_weights(part))).astype(np.float32)
 

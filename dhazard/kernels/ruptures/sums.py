@@ -9,7 +9,9 @@ from dhazard.arrays import Floats, Integers
 from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.exceedance import Tail, chance_above
 from dhazard.kernels.lanes import Sixteen, load_sixteen, sixteen, store
+from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD
 from dhazard.kernels.ruptures.positions import Runs
+from dhazard.kernels.trigonometry import single
 from dhazard.kernels.vectors import LANES, unsigned, use_widest_vectors
 
 _LONGEST_SUM = 256
@@ -52,6 +54,20 @@ def sum_chances(
 
 
 @compiled
+def rows_of(distance: Floats, depth: Floats, steps: Floats, rings_per_unit: int, rings: int) -> Floats:
+    """Where each position lies among the rows of a table of `rings` in each layer between the `steps`."""
+    use_widest_vectors()
+    rows = np.empty(distance.size, np.float32)
+    for item in range(unsigned(rows.size)):
+        ring = np.sqrt(np.sqrt(distance[item] + single(NEAR_FIELD))) - single(FIRST_RING)
+        rows[item] = abs(ring) * single(rings_per_unit)
+    for step in steps:
+        for item in range(unsigned(rows.size)):
+            rows[item] += single(rings) if depth[item] >= step else single(0)
+    return rows
+
+
+@compiled
 def sum_tabulated(
     chosen: Integers, site: Integers, bounds: Integers, weight: Floats, rows: Floats, table: Floats, spectra: Floats,
     sums: Floats,
@@ -61,13 +77,18 @@ def sum_tabulated(
     for run in chosen:
         end = bounds[unsigned(run + 1)]
         for first in range(bounds[unsigned(run)], end, _LONGEST_SUM):
-            for level in range(0, levels, LANES):
-                partial = sixteen(np.float32(0))
+            # Two vectors of levels at a time. If only one is left, it is summed twice and handed over once.
+            for level in range(0, levels, 2 * LANES):
+                low, high, apart = sixteen(single(0)), sixteen(single(0)), min(LANES, levels - level - LANES)
                 for item in range(unsigned(first), unsigned(min(first + _LONGEST_SUM, end))):
                     inner, outward = np.int32(rows[item]) * levels + level, rows[item] - np.trunc(rows[item])
                     inward, outward = weight[item] - weight[item] * outward, weight[item] * outward
-                    partial += inward * load_sixteen(table, inner) + outward * load_sixteen(table, inner + levels)
-                _hand_over(partial, spectra, sums, site[unsigned(run)], level)
+                    low += inward * load_sixteen(table, inner) + outward * load_sixteen(table, inner + levels)
+                    inner += apart
+                    high += inward * load_sixteen(table, inner) + outward * load_sixteen(table, inner + levels)
+                _hand_over(low, spectra, sums, site[unsigned(run)], level)
+                if apart:
+                    _hand_over(high, spectra, sums, site[unsigned(run)], level + apart)
 
 
 @inlined

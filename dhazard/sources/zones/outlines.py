@@ -25,12 +25,8 @@ def cut_out(outline: BaseGeometry, others: Sequence[BaseGeometry]) -> BaseGeomet
     return shapely.difference(outline, shapely.union_all(beside), grid_size=PRECISION)
 
 
-def footprint_of(shapes: Sequence[BaseGeometry]) -> tuple[Footprint, Floats]:
-    """The footprint of uniform zones, and the area of each in km²."""
-    return _footprint(*_from_own_origins(shapes))
-
-
 def footprint_and_outlines_of(shapes: Sequence[BaseGeometry]) -> tuple[Footprint, Outlines]:
+    """Of uniform zones."""
     footprint, areas = _footprint(*(local := _from_own_origins(shapes)))
     return footprint, _outlines(*local, areas)
 
