@@ -7,6 +7,7 @@ import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.attenuation.soils import of_sites
+from dhazard.integration.lattice import shared_rates
 from dhazard.integration.means import count_of_mean_probability
 from dhazard.integration.planning import Part, Plan
 from dhazard.integration.quantiles import quantile_curves
@@ -50,7 +51,7 @@ def integrate_block(plan: Plan, block: Block) -> Integrated:
     sites = np.flatnonzero(wanted)
     sites = sites[_neighbourly_order(longitude.flat[sites], latitude.flat[sites])]
     mean = np.full((wanted.size, plan.level_count), np.nan)
-    mean[sites] = 0
+    mean[sites] = shared_rates(plan.lattice, block).reshape(mean.shape)[sites] if plan.lattice else 0
     soils = of_sites(of_sites(plan.sites.soils, block), np.unravel_index(sites, wanted.shape))
     neighbourhoods: list[Neighbourhood] = []
     for run in plan.soil_nodes.runs(soils, sites.size) if plan.soil_nodes else [np.arange(sites.size)]:

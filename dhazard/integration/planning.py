@@ -15,12 +15,15 @@ from dhazard.attenuation.soils import ON_ROCK, Soils
 from dhazard.integration.fault_integrals import fault_integrals
 from dhazard.integration.soil_nodes import SoilNodes
 from dhazard.integration.terms import zone_integrals
+from dhazard.integration.zone_integrals import ZoneIntegral
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.job.logic_tree import AVERAGED, Branches, Option, belt_options
-from dhazard.job.sites import Sites
+from dhazard.job.sites import SiteGrid, Sites
+from dhazard.kernels import resolution
 from dhazard.kernels.areas.footprint import Footprint
 from dhazard.kernels.maps import target_rates
+from dhazard.kernels.outlines.splines import SplineGrid
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
 from dhazard.kernels.sphere import EARTH_RADIUS, unit_vectors
 from dhazard.sources.seismicity import Belt, Seismicity
@@ -66,6 +69,16 @@ class Weighing(NamedTuple):
     """Empty where only the mean is asked for."""
 
 
+class Lattice(NamedTuple):
+    """Zones whose distant hazard the sites of a dense grid share."""
+
+    whole: "Plan"
+    nearby: "Plan"
+    """The same zones, fading out towards `resolution.NEARBY`."""
+    stride: int
+    """Sites from node to node."""
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """All that a worker needs to compute any block. It is sent once to each, and refers to no file."""
@@ -82,6 +95,8 @@ class Plan:
     """None where all tables are for one soil."""
     years: float
     interpolates_quantiles: bool
+    lattice: Lattice | None = None
+    """Its zones are not among the `parts`."""
 
     @property
     def level_count(self) -> int:
@@ -127,13 +142,17 @@ def make_plan(job: Job, is_finer: bool = False) -> Plan:
     with_soil = [each for each in job.relations if not each.needs.isdisjoint(job.sites.soils)]
     nodes = SoilNodes.of(job.sites.soils if in_areas else ON_ROCK, with_soil, job.levels, job.hazard.truncation)
     weighings = tuple(_weighings(job))
-    parts = [
-        part
-        for source, belts in job.sources.items()
-        for belt in belts
-        for part in _parts(job, source, belt, nodes, weighings, is_finer)
-    ]
-    return Plan(
+    stride = _stride(job, nodes, weighings)
+    parts, shared, nearby = (list[Part]() for _ in range(3))
+    for source, belts in job.sources.items():
+        for belt in belts:
+            own = list(_parts(job, source, belt, nodes, weighings, is_finer))
+            if stride and job.max_distances[source] >= 2 * resolution.NEARBY and all(map(_is_on_splines, own)):
+                shared += own
+                nearby += _parts(job, source, belt, nodes, weighings, is_finer, is_nearby=True)
+            else:
+                parts += own
+    plan = Plan(
         job.sites,
         job.levels,
         target_rates(np.array(job.hazard.poes), job.hazard.years),
@@ -145,6 +164,27 @@ def make_plan(job: Job, is_finer: bool = False) -> Plan:
         job.hazard.years,
         job.hazard.quantile_rule == "interpolated",
     )
+    if not shared:
+        return plan
+    return replace(
+        plan, lattice=Lattice(replace(plan, parts=tuple(shared)), replace(plan, parts=tuple(nearby)), stride)
+    )
+
+
+def _stride(job: Job, nodes: SoilNodes, weighings: Sequence[Weighing]) -> int:
+    """Of the lattice; or 0 unless the job asks only for the mean rate, on one soil, on a large and dense grid."""
+    is_plain = job.branches is None and len(weighings) == 1 and not _is_of_probabilities(job)
+    if not (is_plain and isinstance(job.sites, SiteGrid) and nodes.records.size == 1):
+        return 0
+    return resolution.lattice_stride(job.sites.longitude, job.sites.latitude)
+
+
+def _is_of_probabilities(job: Job) -> bool:
+    return job.hazard.mean == "probabilities" and bool(job.tree.sets)
+
+
+def _is_on_splines(part: Part) -> bool:
+    return isinstance(part.integral, ZoneIntegral) and isinstance(part.integral.grid, SplineGrid)
 
 
 def _weighings(job: Job) -> Iterator[Weighing]:
@@ -158,15 +198,21 @@ def _weighings(job: Job) -> Iterator[Weighing]:
 
 
 def _parts(
-    job: Job, source: str, belt: Belt, nodes: SoilNodes, weighings: Sequence[Weighing], is_finer: bool
+    job: Job,
+    source: str,
+    belt: Belt,
+    nodes: SoilNodes,
+    weighings: Sequence[Weighing],
+    is_finer: bool,
+    is_nearby: bool = False,
 ) -> Iterator[Part]:
     sets, reach, truncation = (
         job.tree.choices_for((source, belt.name)),
-        job.max_distances[source],
+        resolution.NEARBY if is_nearby else job.max_distances[source],
         job.hazard.truncation,
     )
     options = list(belt_options(source, belt, list(sets.values())))
-    of_probabilities = job.hazard.mean == "probabilities" and bool(job.tree.sets)
+    of_probabilities = _is_of_probabilities(job)
     probabilities = np.array(
         [[*map(math.prod, product(*(own.choices[at] for at in sets)))] for own in weighings], float
     )
@@ -176,7 +222,9 @@ def _parts(
         is_fault = isinstance(versions[0].footprint, FaultSurface)
         if job.branches is None and len(weighings) == 1 and not (is_fault or of_probabilities):
             averaged = _averaged([options[index] for index in members])
-            for integral, rates in zone_integrals(averaged, reach, truncation, nodes, is_finer, summed=True):
+            for integral, rates in zone_integrals(
+                averaged, reach, truncation, nodes, is_finer, summed=True, fades=is_nearby
+            ):
                 yield Part(integral, rates.sum(axis=0, keepdims=True), rates[:0], variant_of_branch)
             continue
         integrals: Iterator[tuple[Integral, Floats]] = (

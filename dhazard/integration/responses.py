@@ -47,6 +47,8 @@ class Shaking:
     max_distance: float = math.inf
     """Finite ruptures are cut here, by rupture distance. Points are cut at the end of the grid."""
     reaches: Reaches = ()
+    fades: bool = False
+    """Whether points count less and less towards the end of the grid, in place of a sudden cut."""
 
     def __hash__(self) -> int:
         """From a few fields only: to hash every equation would take longer than many a use of a table."""
@@ -134,7 +136,13 @@ def _of_points(shaking: Shaking, magnitude: float, soil: Soil) -> Iterator[Float
             for depth in shaking.depths:
                 motion = relation.predict(levels.measure, magnitude, distances, sines, depth, **soil.values)
                 add_exceedance(table, *motion, weight / len(shaking.depths), values, shaking.truncation)
-        yield table
+        yield table * _fading(distances / shaking.grid.max_distance)[:, None, None] if shaking.fades else table
+
+
+def _fading(part: Floats) -> Floats:
+    """From 1 to 0 between a tenth of the way and its end, with two continuous derivatives."""
+    x = np.clip((part - 0.1) / 0.9, 0, 1).astype(np.float32)
+    return 1 - x**3 * (10 - 15 * x + 6 * x**2)
 
 
 def _of_rectangles(shaking: Shaking, magnitude: float, soil: Soil) -> list[Floats]:

@@ -36,12 +36,13 @@ def zone_integrals(
     nodes: SoilNodes,
     is_finer: bool,
     summed: bool = False,
+    fades: bool = False,
 ) -> Iterator[tuple[ZoneIntegral, Floats]]:
     """Integrals, each with the rates (version, term) that make each version's hazard from its terms.
 
     The `versions` of the belt may differ in their rates, their weight2 and their relation. If they will be `summed`,
     they differ only in their relation and by a factor of rate. Those that share a pass then share its tables, and the
-    first of them gets all their rates.
+    first of them gets all their rates. `fades` is as in `Shaking`.
     """
     # Each relation gets the resolution that it would have alone; those that agree share the geometry.
     members: dict[tuple[Pass, bool], list[int]] = {}
@@ -60,7 +61,7 @@ def zone_integrals(
             blends = [tuple(zip((each.relation for each in chosen), weights, strict=True))]
             own, chosen = own[:1], [replace(chosen[0], rates=np.sum([each.rates for each in chosen], axis=0))]
         levels = nodes.lattices if uses_soil and nodes.lattices else nodes.levels
-        common = Shaking((), one_pass.grid, levels, truncation)
+        common = Shaking((), one_pass.grid, levels, truncation, fades=fades)
         if family:
             common = replace(common, ruptures=family.ruptures, max_distance=max_distance, reaches=chosen[0].reaches)
         belt, bands = chosen[0], _bands(one_pass.shares(chosen[0]), chosen[0].is_one_source)

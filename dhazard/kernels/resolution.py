@@ -1,9 +1,9 @@
 """How finely to integrate. Users choose no mesh: it follows from the relation, the scatter and the zones.
 
-Nothing here depends on a belt's rate or b, on other sources, or on the sites. Hazard therefore stays exactly
-linear in the rates, and a site gets the same numbers in every job that holds it. The constants keep the
-generated cases of the accuracy tests in `tests/integration` within 0.5 % of the reference integration
-for points in zones, and within about 1 % for the rest.
+But for the lattice of a dense grid, nothing here depends on a belt's rate or b, on other sources, or on the sites.
+Hazard therefore stays exactly linear in the rates, and a site gets the same numbers in every job that holds it. The
+constants keep the generated cases of the accuracy tests in `tests/integration` within 0.5 % of the reference
+integration for points in zones, and within about 1 % for the rest.
 """
 
 import math
@@ -27,6 +27,8 @@ LONG_RUPTURE = 24.0
 """Km: the length from which finite ruptures need many angles."""
 BAND_TOLERANCE = 0.003
 """The most of the mass within reach that a patch may have where `max_distance` cuts finite ruptures."""
+NEARBY = 60.0
+"""Km within which each site of a dense grid integrates its own earthquakes."""
 FARTHEST_HARMONIC, FARTHEST_SECTOR = 500.0, 650.0
 """Km to an epicentre, up to which outlines serve for points with a direction, and for finite ruptures."""
 
@@ -99,6 +101,14 @@ def step_apertures(importance: Floats, areas: Floats, sharpness: float) -> Float
 def _width(importance: Floats, areas: Floats) -> Floats:
     """Km. A zone with a small part of its belt counts as a wide one: its errors are lost among the others' hazard."""
     return np.sqrt(areas) / np.maximum(importance, 1e-9)
+
+
+def lattice_stride(longitude: Floats, latitude: Floats) -> int:
+    """So many sites of a grid span up to 0.04 degrees. It is 0 where a lattice would save too little."""
+    if longitude.size * latitude.size < 40_000 or min(longitude.size, latitude.size) < 32:
+        return 0
+    stride = int(0.0401 / max(longitude[1] - longitude[0], latitude[1] - latitude[0]))
+    return stride if stride >= 3 else 0
 
 
 def polar_grid(max_distance: float, refinement: int, directed: bool) -> PolarGrid:
