@@ -151,7 +151,7 @@ def test_an_error_that_many_sources_share_is_given_once():
 
 
 def area(*ring):
-    return Area(outline_of(np.reshape(ring, (-1, 2)).astype(float), "here"), (0, 1)).footprint[1][0]
+    return Area(outline_of(np.reshape(ring, (-1, 2)).astype(float), "here"), (0, 1)).footprint[1].areas[0]
 
 
 def test_a_slit_may_lead_to_a_hole():
