@@ -51,10 +51,18 @@ class Root:
 
     def with_nodes(self, nodes: dict[str, Node]) -> "Root":
         listing = self.node["consolidated_metadata"]
-        return Root(self.node | {"consolidated_metadata": listing | {"metadata": listing["metadata"] | nodes}})
+        nodes = listing["metadata"] | nodes
+        in_order = {path: nodes[path] for path in sorted(nodes, key=_place_in_listing)}
+        return Root(self.node | {"consolidated_metadata": listing | {"metadata": in_order}})
 
     def __bytes__(self) -> bytes:
         return json.dumps(self.node, indent=1).encode()
+
+
+def _place_in_listing(path: str) -> tuple[str, str]:
+    """Zarr cannot open a store whose listing has the members of a group apart."""
+    group, _, name = path.rpartition("/")
+    return group, name.casefold()
 
 
 def _dimensions(node: Node) -> list[str]:

@@ -68,6 +68,7 @@ def test_what_users_add_to_a_store_is_no_damage_and_outlives_a_repair(job, tmp_p
     before, maps = table(store, tmp_path), xr.open_zarr(store, group="PGA")["hazard_map"].load().drop_encoding()
     added = {"hazard_in_gal": 981 * maps, "nothing": np.nan * maps, "zero": (maps < 0).astype(int)}
     xr.Dataset(added).to_zarr(store, group="PGA", mode="a")
+    xr.Dataset({"marks": ("mark", [1, 2])}).to_zarr(store, group="intensity", mode="a")
     xr.Dataset({"people": ("town", [0, 0])}).to_zarr(store, group="exposure", mode="a")
     assert dhazard.status(store, verify=True).complete and dhazard.run(job, store, verify=True).computed == 0
     (store / "zarr.json").write_bytes(b"")
@@ -75,6 +76,7 @@ def test_what_users_add_to_a_store_is_no_damage_and_outlives_a_repair(job, tmp_p
         dhazard.run(job, store)
     tree = dhazard.open_results(store)
     assert table(store, tmp_path) == before and tree["exposure"]["people"].size == 2
+    assert tree["intensity"]["marks"].values.tolist() == [1, 2]
     xr.testing.assert_equal(tree["PGA"]["hazard_in_gal"].variable, added["hazard_in_gal"].variable)
 
 
