@@ -19,7 +19,7 @@ from dhazard.kernels import resolution
 from dhazard.kernels.exceedance import normal_tail
 from dhazard.kernels.polar import PolarGrid
 from dhazard.kernels.ruptures.fault_surface import FaultSurface
-from dhazard.kernels.ruptures.rupture_path import rupture_paths
+from dhazard.kernels.ruptures.rupture_path import joined_paths
 from dhazard.kernels.ruptures.trace import add_chances
 from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc, unit_vectors
 from dhazard.kernels.vectors import LANES, aligned
@@ -86,9 +86,9 @@ class FaultIntegral:
         levels[is_level] = np.concatenate([own.on_normal_scale for own in shaking.levels])
         reach, rings = chord_of_arc(grid.max_distance) / EARTH_RADIUS, grid.ring_scale
         chances, tail = aligned((len(spectra), len(sites), *levels.shape)), normal_tail(shaking.truncation)
-        paths = rupture_paths(surface, magnitudes, self.turn, tuple(self.ruptures.apertures.tolist()))
-        for magnitude, path, weights in zip(magnitudes, paths, spectra.T.copy(), strict=True):
-            add_chances(path, sites, reach, rings, prediction_table(shaking, magnitude), levels, tail, weights, chances)
+        paths = joined_paths(surface, magnitudes, self.turn, tuple(self.ruptures.apertures.tolist()))
+        predictions = [prediction_table(shaking, magnitude) for magnitude in magnitudes]
+        add_chances(paths, predictions, spectra.T.copy(), sites, reach, rings, levels, tail, chances)
         return np.concatenate([chances[:, :, measure, :count] for measure, count in enumerate(counts)], axis=2)
 
 

@@ -58,23 +58,58 @@ class RupturePath(NamedTuple):
     """That a site can need."""
 
 
-def _bytes_of(paths: list[RupturePath]) -> int:
-    return sum(3 * path.middles.nbytes + 1000 for path in paths)
+class JoinedPaths(NamedTuple):
+    """The paths of all of a fault's magnitudes, in one set of arrays."""
+
+    branches: RupturePath
+    """Of one path after another. Its aperture and its `most_places` are the largest."""
+    starts: Integers
+    """(magnitude + 1,) among the branches."""
+    apertures: Floats
+
+
+def _bytes_of(paths: JoinedPaths) -> int:
+    return 3 * paths.branches.middles.nbytes + 2000
 
 
 @cachetools.cached(cachetools.LRUCache(_CACHE_BYTES, getsizeof=_bytes_of), lock=threading.Lock())
-def rupture_paths(
+def joined_paths(
     surface: FaultSurface, magnitudes: tuple[float, ...], turn: float, apertures: tuple[float, ...]
-) -> list[RupturePath]:
+) -> JoinedPaths:
     """For each magnitude, with the long axis turned clockwise from the chord by `turn` degrees.
 
     No step along a path will be much longer than its aperture x (the step's distance + 2 km).
     """
     lengths = surface.rupture_sizes(np.array(magnitudes))[:, 0].tolist()
-    return [
+    paths = [
         _tree(_stretches(surface.ends, surface.starts, length, math.radians(turn)), aperture)
         for length, aperture in zip(lengths, apertures, strict=True)
     ]
+    *arrays, _, most_places = zip(*paths, strict=True)
+    branches = RupturePath._make([*map(np.concatenate, arrays), max(apertures), max(most_places)])
+    return JoinedPaths(branches, np.cumsum([0, *(len(path.after) for path in paths)]), np.array(apertures))
+
+
+def rupture_paths(
+    surface: FaultSurface, magnitudes: tuple[float, ...], turn: float, apertures: tuple[float, ...]
+) -> list[RupturePath]:
+    """Each of the `joined_paths` by itself."""
+    paths = joined_paths(surface, magnitudes, turn, apertures)
+    return [path_at(paths, magnitude) for magnitude in range(len(magnitudes))]
+
+
+def path_at(paths: JoinedPaths, magnitude: int) -> RupturePath:
+    every, start, end = paths.branches, paths.starts[magnitude], paths.starts[magnitude + 1]
+    return RupturePath(
+        every.middles[start:end],
+        every.offsets[start:end],
+        every.radii[start:end],
+        every.swings[start:end],
+        every.least_distances[start:end],
+        every.after[start:end],
+        paths.apertures[magnitude],
+        every.most_places,
+    )
 
 
 def places_around(path: RupturePath, site: Floats, max_distance: float) -> tuple[Floats, Floats, Floats]:

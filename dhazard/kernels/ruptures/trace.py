@@ -4,6 +4,7 @@ A whole rupture has one centre, so nothing averages out the errors of a table of
 smooth: they are interpolated instead, and the chance is worked out for each place and level.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,16 @@ from dhazard.arrays import Floats
 from dhazard.kernels.compiling import compiled, inlined
 from dhazard.kernels.exceedance import Tail, chance_above
 from dhazard.kernels.polar import NEAR_FIELD
-from dhazard.kernels.ruptures.rupture_path import WEIGHT, RupturePath, chord_and_sine, find_places
+from dhazard.kernels.ruptures.rupture_path import WEIGHT, JoinedPaths, chord_and_sine, find_places, path_at
 from dhazard.kernels.trigonometry import single
 from dhazard.kernels.vectors import LANES, unsigned, use_widest_vectors
 
 _BATCH = 512
 """Places that are gathered, from as many sites as it takes, so that their loops are long enough for vectors."""
+_MAGNITUDES = 12
+"""In one call of the kernel. After each, a thread must wait for the interpreter lock, so calls should be few."""
 _MEDIAN, _SIGMA, _RING, _ANGLE = range(4)
+_path_at = compiled(path_at)
 
 
 def table_sines(angles: int) -> Floats:
@@ -26,43 +30,67 @@ def table_sines(angles: int) -> Floats:
     return np.linspace(0, 1, angles) ** 2
 
 
-@compiled
 def add_chances(
-    path: RupturePath,
+    paths: JoinedPaths,
+    predictions: Sequence[Floats],
+    weights: Floats,
     sites: Floats,
     reach: float,
     rings: tuple[float, float, int],
-    predictions: Floats,
     levels: Floats,
     tail: Tail,
-    weights: Floats,
     chances: Floats,
 ) -> None:
-    """Add `weights` (term) x the chance that one rupture exceeds each level, to `chances` (term, site, measure, level).
+    """Add `weights` x the chance that one rupture exceeds each level, to `chances` (term, site, measure, level).
 
-    `sites` are unit vectors, and `reach` is the chord of max_distance in radii of the Earth. `predictions` holds
-    medians and sigmas (measure, ring, angle, 2). `levels` (measure, level) rise, and fill whole vectors.
+    Each magnitude has a path, medians and sigmas (measure, ring, angle, 2), and a row of weights (magnitude, term).
+    `sites` are unit vectors, and `reach` is the chord of max_distance in radii of the Earth. `levels` (measure, level)
+    rise, and fill whole vectors.
     """
+    for first in range(0, len(weights), _MAGNITUDES):
+        own = predictions[first : first + _MAGNITUDES]
+        filled = (*own, *[own[0]] * (_MAGNITUDES - len(own)))  # A kernel is compiled for one length of tuple.
+        _add_chances(paths, first, filled, weights, sites, reach, rings, levels, tail, chances)
+
+
+@compiled
+def _add_chances(
+    paths: JoinedPaths,
+    lowest: int,
+    predictions: tuple[Floats, ...],
+    weights: Floats,
+    sites: Floats,
+    reach: float,
+    rings: tuple[float, float, int],
+    levels: Floats,
+    tail: Tail,
+    chances: Floats,
+) -> None:
+    """For the magnitudes from `lowest`, with which the `predictions` begin."""
     use_widest_vectors()
-    room = _BATCH + path.most_places
+    room = _BATCH + paths.branches.most_places
     places, motions = np.empty((7, room), np.float32), np.empty((4, room), np.float32)
-    starts, own = np.zeros(len(sites) + 1, np.uint64), np.empty(levels.shape[1], np.float32)
-    first = count = 0
-    for last in range(1, len(sites) + 1):
-        count = find_places(path, (sites[last - 1, 0], sites[last - 1, 1], sites[last - 1, 2]), reach, places, count)
-        starts[last] = count
-        if count < _BATCH and last < len(sites):
-            continue
-        _locate(places, count, rings, predictions.shape[2], motions)
-        for measure in range(len(levels)):
-            _interpolate(predictions[measure], count, motions)
-            for site in range(first, last):
-                if starts[site] < starts[site + 1]:
-                    reached = _sum_chances(places, motions, starts[site], starts[site + 1], levels[measure], tail, own)
-                    for term in range(unsigned(weights.size)):
-                        for level in range(reached):
-                            chances[term, site, measure, level] += weights[term] * own[level]
-        first, count, starts[last] = last, 0, 0
+    starts, own = np.empty(len(sites) + 1, np.uint64), np.empty(levels.shape[1], np.float32)
+    for magnitude in range(lowest, min(lowest + _MAGNITUDES, len(weights))):
+        path, tables = _path_at(paths, magnitude), predictions[magnitude - lowest]
+        first, count, starts[0] = 0, 0, 0
+        for last in range(1, len(sites) + 1):
+            point = sites[last - 1, 0], sites[last - 1, 1], sites[last - 1, 2]
+            count = find_places(path, point, reach, places, count)
+            starts[last] = count
+            if count < _BATCH and last < len(sites):
+                continue
+            _locate(places, count, rings, tables.shape[2], motions)
+            for measure in range(len(levels)):
+                _interpolate(tables[measure], count, motions)
+                for site in range(first, last):
+                    start, end = starts[site], starts[site + 1]
+                    if start < end:
+                        reached = _sum_chances(places, motions, start, end, levels[measure], tail, own)
+                        for term in range(unsigned(weights.shape[1])):
+                            for level in range(reached):
+                                chances[term, site, measure, level] += weights[magnitude, term] * own[level]
+            first, count, starts[last] = last, 0, 0
 
 
 @inlined
