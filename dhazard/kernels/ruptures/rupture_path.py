@@ -10,6 +10,7 @@ Points are unit vectors, and distances are in radii of the Earth. A long axis is
 
 import math
 import threading
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import cachetools
@@ -80,10 +81,10 @@ def joined_paths(
 
     No step along a path will be much longer than its aperture x (the step's distance + 2 km).
     """
-    lengths = surface.rupture_sizes(np.array(magnitudes))[:, 0].tolist()
+    halves = np.minimum(surface.rupture_sizes(np.array(magnitudes))[:, 0], surface.starts[-1]) / 2
     paths = [
-        _tree(_stretches(surface.ends, surface.starts, length, math.radians(turn)), aperture)
-        for length, aperture in zip(lengths, apertures, strict=True)
+        _tree(_stretches(surface.ends, surface.starts, spans, half, math.radians(turn)), aperture)
+        for spans, half, aperture in zip(_spans(surface.starts, halves), halves, apertures, strict=True)
     ]
     *arrays, _, most_places = zip(*paths, strict=True)
     branches = RupturePath._make([*map(np.concatenate, arrays), max(apertures), max(most_places)])
@@ -118,21 +119,29 @@ def places_around(path: RupturePath, site: Floats, max_distance: float) -> tuple
     return site + places[CENTRE : CENTRE + 3].T, places[WEIGHT], sines
 
 
+def _spans(starts: Floats, halves: Floats) -> Iterator[Floats]:
+    """For each half of a rupture's length, (stretch, 2): its centre's km along the trace at both ends of each."""
+    half = halves[:, None]
+    corners = np.sort(np.hstack([starts + side * half for side in (-1, 0, 1)]))
+    is_inside = (corners > half - 1e-9) & (corners < starts[-1] - half + 1e-9)
+    is_kept = is_inside[:, :-1] & is_inside[:, 1:] & (np.diff(corners) > 1e-7)
+    for spans, kept, own in zip(np.dstack([corners[:, :-1], corners[:, 1:]]), is_kept, halves, strict=True):
+        yield spans[kept] if kept.any() else np.full((1, 2), own)
+
+
 @compiled
-def _stretches(ends: Floats, starts: Floats, length: float, turn: float) -> Floats:
+def _stretches(ends: Floats, starts: Floats, spans: Floats, half: float, turn: float) -> Floats:
     """(stretch, 2, 7): the places at both ends. Their normals are as long as the chord, and so change evenly too."""
-    half, total = min(length, starts[-1]) / 2, starts[-1]
-    corners = np.sort(np.concatenate((starts - half, starts, starts + half)))
-    corners = corners[(corners > half - 1e-9) & (corners < total - half + 1e-9)]
-    kept = np.flatnonzero(corners[1:] - corners[:-1] > 1e-7)
-    stretches = np.zeros((max(kept.size, 1), 2, 7))
+    stretches, total = np.zeros((len(spans), 2, 7)), 0.0
     points, normal = np.empty((3, 3)), np.empty(3)
     for stretch in range(len(stretches)):
-        span = (corners[kept[stretch]], corners[kept[stretch] + 1]) if kept.size else (half, half)
+        span = spans[stretch, 0], spans[stretch, 1]
+        weight = span[1] - span[0] if len(spans) > 1 else 1.0
+        total += weight
         for side in range(2):
             for at in range(3):  # The rupture's one end, its centre and its other end.
                 shift = (at - 1) * half
-                piece = min(max(np.searchsorted(starts, (span[0] + span[1]) / 2 + shift) - 1, 0), len(ends) - 1)
+                piece = min(max(_count_below(starts, (span[0] + span[1]) / 2 + shift) - 1, 0), len(ends) - 1)
                 part = (span[side] + shift - starts[piece]) / (starts[piece + 1] - starts[piece])
                 for axis in range(3):
                     step = ends[piece, 1, axis] - ends[piece, 0, axis]
@@ -146,8 +155,7 @@ def _stretches(ends: Floats, starts: Floats, length: float, turn: float) -> Floa
                 ahead = chord[axis] - upward * centre[axis]
                 stretches[stretch, side, CENTRE + axis] = centre[axis]
                 stretches[stretch, side, NORMAL + axis] = math.cos(turn) * normal[axis] + math.sin(turn) * ahead
-            stretches[stretch, side, WEIGHT] = span[1] - span[0] if kept.size else 1.0
-    total = stretches[:, 0, WEIGHT].sum()
+            stretches[stretch, side, WEIGHT] = weight
     for stretch in range(len(stretches)):
         stretches[stretch, 0, WEIGHT] = stretches[stretch, 1, WEIGHT] = stretches[stretch, 0, WEIGHT] / total
     return stretches
@@ -184,7 +192,7 @@ def _tree(stretches: Floats, aperture: float) -> RupturePath:
             continue
         if swings[branch] < _SWING * aperture:
             least_distances[branch] = max(size / aperture**2, 2 * radii[branch] / aperture) - _NEAR
-        half = min(max(np.searchsorted(gone, (gone[first] + gone[last]) / 2), first + 1), last - 1)
+        half = min(max(_count_below(gone, (gone[first] + gone[last]) / 2), first + 1), last - 1)
         spans[branch + 1, 0], spans[branch + 1, 1] = first, half
         spans[branch + 2 * (half - first), 0], spans[branch + 2 * (half - first), 1] = half, last
     return RupturePath(middles, offsets, radii, swings, least_distances, after, aperture, most_places)
@@ -308,6 +316,16 @@ def chord_and_sine(places: Floats, place: int) -> tuple[Any, Any]:
     level = squared * (single(1) - squared * single(0.25))  # The square of its part along the ground.
     sine = abs(_dot(normal, offset)) / (np.sqrt(level) * np.sqrt(size) + single(1e-30))
     return single(EARTH_RADIUS) * np.sqrt(squared), min(sine, single(1))
+
+
+@inlined
+def _count_below(rising: Floats, value: float) -> int:
+    """As `np.searchsorted`, for which numba would import SciPy's linear algebra in every run."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low
 
 
 @inlined
