@@ -79,7 +79,7 @@ def _flush_output() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for bad input, and 1 if the system fails the run."""
     if arguments is None:  # The process is ours. Searching the imported modules for garbage would take 0.4 s.
-        gc.set_threshold(100_000)
+        gc.set_threshold(300_000)  # More objects than a run starts with.
         atexit.register(gc.freeze)
     prepare_streams()
     with warnings.catch_warnings():
