@@ -126,7 +126,9 @@ def _by_measure(plan: Plan, curves: Floats) -> Iterator[tuple[Levels, Floats, Fl
     """Each measure's curves (curve, sites, level), and its maps and flags (curve, poe, sites)."""
     for levels, curve in zip(plan.levels, plan.by_measure(curves), strict=True):
         # Cancelling the interpolation's bias can leave a trace below zero where a curve ends.
-        curve = np.minimum.accumulate(np.maximum(curve, 0), axis=-1)
+        curve = np.maximum(curve, 0)
+        uneven = ~(curve[..., 1:] <= curve[..., :-1]).all(axis=-1)
+        curve[uneven] = np.minimum.accumulate(curve[uneven], axis=-1)
         values, flags = map_values(curve, np.array(levels.values), plan.targets, levels.measure.logarithmic)
         yield levels, curve, values.swapaxes(0, 1), flags.swapaxes(0, 1)
 
