@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import dask.threaded
+import numpy as np
 from dask.system import CPU_COUNT
 
 from dhazard.diagnostics import InputError
@@ -27,6 +28,7 @@ Executor = Callable[[Graph, list[Any], Callable[[], None]], None]
 """Computes the keys of a graph, and calls back as each is done."""
 
 _CONNECT_SECONDS = 10
+_KEPT_BYTES = 32 * 2**20
 
 
 @contextmanager
@@ -67,11 +69,20 @@ def _supervisor_for(
 
 def _on_threads(threads: int, graph: Graph, keys: list[Any], count: Callable[[], None]) -> None:
     """The kernels release the interpreter lock, so threads use every core and share one set of tables."""
+    _keep_freed_memory()
     wanted = set(keys)
     callbacks = [(None, None, None, lambda key, *_: count() if key in wanted else None, None)]
     # Leaving the pool waits for the tasks in hand, so that none writes after the run has stopped.
     with CorePool(threads) as pool:
         dask.threaded.get(graph, keys, pool=pool, callbacks=callbacks)
+
+
+def _keep_freed_memory() -> None:
+    """Linux's allocator hands freed arrays back to the system, and each task would then have to fetch them anew.
+
+    Once it has seen a large one freed, it keeps up to twice that size for each thread.
+    """
+    np.empty(_KEPT_BYTES // 2, np.uint8)
 
 
 def _current_client() -> "Client | None":
