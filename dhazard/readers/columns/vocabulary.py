@@ -106,6 +106,8 @@ class Vocabulary:
 
 def plain(text: str) -> str:
     """Text with full-width characters, odd blanks and typographic dashes as their ASCII forms."""
+    if text.isascii():
+        return text.strip()
     return re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text)).strip()
 
 

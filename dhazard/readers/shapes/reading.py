@@ -41,6 +41,7 @@ LABELS = (
 )
 SHAPES = Vocabulary("Shapes", LABELS)
 """For shapes of which only the geometry counts."""
+_LARGEST = np.array([360.0, 90.0])
 _ROW_NUMBERS = re.compile(r"(ogc_)?fid|objectid|gid|no|序号")
 
 
@@ -161,8 +162,8 @@ def _shape(geometry: Any, lines: bool, path_of: Callable[[Any], Floats]) -> Base
 
 def _polygon(rings: list[Floats]) -> shapely.Polygon:
     shell, *holes = rings
-    middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
     for hole in holes:
+        middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
         hole[:, 0] += 360 * round((middle - hole[0, 0]) / 360)
     polygon = shapely.Polygon(shell, holes)
     if not polygon.is_valid:
@@ -189,11 +190,11 @@ def _sequence(position: Any) -> Any:
 
 
 def _unwrapped(path: Floats) -> Floats:
-    if not (inside := (np.abs(path) <= [360, 90]).all(axis=1)).all():
-        longitude, latitude = path[np.argmin(inside)]
+    if not (inside := np.abs(path) <= _LARGEST).all():
+        longitude, latitude = path[np.argmin(inside.all(axis=1))]
         raise _BadShape(
             f"({longitude:g}, {latitude:g}) is not a longitude and a latitude. "
             "Check that they are not swapped: longitude first. Projected coordinates need a reference system, as crs."
         )
-    path[1:, 0] -= 360 * np.cumsum(np.round(np.diff(path[:, 0]) / 360))
+    path[1:, 0] -= 360 * np.rint((path[1:, 0] - path[:-1, 0]) / 360).cumsum()
     return path

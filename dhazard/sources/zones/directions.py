@@ -49,12 +49,8 @@ def read_directions(table: Table, azimuth_from: str | None) -> Directions:
 
 def _weights(table: Table, has_second: Booleans) -> Floats:
     columns = ("weight1", "weight2")
-    largest = max(
-        (parse_number(cell, True) for name in columns for cell in table.columns.get(name, ())),
-        key=np.nan_to_num,
-        default=0,
-    )
-    if largest > 1 and ("weight1" in table or "%" in plain(table.header("weight2"))):
+    is_above_one = any(parse_number(cell, True) > 1 for name in columns for cell in table.columns.get(name, ()))
+    if is_above_one and ("weight1" in table or "%" in plain(table.header("weight2"))):
         table.factors |= dict.fromkeys(columns, 0.01)
     first, second = (
         table.numbers(name, 0, 1, default=np.nan, fix="Give a fraction, not a percentage.") for name in columns
