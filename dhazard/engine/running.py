@@ -93,10 +93,12 @@ def run(
     share, shares = part or (1, 1)
     own = dict(list(layout.blocks())[(share - 1) % shares :: shares])
     with _explaining(location):
-        root, must_clear = claim(location, layout, overwrite)
+        root, must_clear, sizes = claim(location, layout, overwrite)
         if must_clear and part:
             raise InputError(f"{location.name}: this store is half removed. Run the job without --part, or remove it.")
-        found = survey(location, root, lambda block: verify and (not part or block in own)) if root else Survey()
+        found = Survey()
+        if root:
+            found = survey(location, root, sizes, lambda block: verify and (not part or block in own))
         is_whole = bool(root and root.attributes["complete"] and found.is_whole(root))
         blocks = {} if is_whole else {position: block for position, block in own.items() if position not in found.done}
         if not is_whole:
@@ -160,15 +162,16 @@ def _compute(
 
 def _finish(job: Job, location: Location, root: Root, expects_all: bool) -> Survey:
     """Whichever run first sees every block done marks the store complete."""
-    found, deadline = survey(location, root), time.monotonic() + _SETTLING_SECONDS
+    sizes = location.sizes()
+    found, deadline = survey(location, root, sizes), time.monotonic() + _SETTLING_SECONDS
     with waiting_for(f"all blocks to show in {location.name}"):
         while expects_all and not found.is_whole(root):
             if time.monotonic() > deadline:
                 raise RunError(f"{location.name}: all blocks were written, but only {len(found.done):,} are whole.")
             time.sleep(0.5)
-            found = survey(location, root)
+            found = survey(location, root, sizes := location.sizes())
     if found.is_whole(root):
-        location.delete(key for key in location.sizes() if key.endswith(PARTIAL))  # Of runs that were killed.
+        location.delete(key for key in sizes if key.endswith(PARTIAL))  # Of runs that were killed.
         messages = [*job.warnings, *Tally(job, found.done.values()).warnings()]
         mark(location, root.fingerprint, complete=True, warnings=messages)
     return found

@@ -47,9 +47,8 @@ def status(store: str | os.PathLike[str], *, verify: bool = False) -> Status:
 
 def inspected(location: Location, verify: bool = False) -> tuple[Root, Survey | None]:
     """A tree that xarray saved has no survey."""
-    root = readable_root(location)
-    is_tree = is_saved_tree(root, location.sizes())
-    return root, None if is_tree else survey(location, root, lambda block: verify)
+    root, sizes = readable_root(location), location.sizes()
+    return root, None if is_saved_tree(root, sizes) else survey(location, root, sizes, lambda block: verify)
 
 
 def readable_root(location: Location) -> Root:

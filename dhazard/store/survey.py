@@ -31,11 +31,15 @@ class Survey:
         return len(self.done) == root.attributes["blocks"] and not self.small_files
 
 
-def survey(location: Location, root: Root, verify: Callable[[Position], bool] = lambda block: False) -> Survey:
-    """The small files are all read. A block is judged by its chunks' sizes, and read only if it is to `verify`."""
+def survey(
+    location: Location, root: Root, sizes: Mapping[str, int], verify: Callable[[Position], bool] = lambda block: False
+) -> Survey:
+    """The small files are all read. A block is judged by its chunks' sizes, and read only if it is to `verify`.
+
+    `sizes` is a listing of the store that has just been made.
+    """
     if copy := parse_root(location.get(ROOT_COPY)):  # Its list of arrays has none that a user added.
         root = Root(copy.node | {"attributes": root.attributes})
-    sizes = location.sizes()
     receipts, chunks = receipts_in(sizes), chunks_in(sizes, root)
     if any(receipt_key(block, chunks[block]) not in keys for block, keys in receipts.items()):
         # A listing takes time, so it may see a new receipt but miss the chunks before it.

@@ -20,12 +20,14 @@ class Claim(NamedTuple):
     root: Root | None
     """Of the store to go on with. None if the run starts afresh."""
     must_clear: bool
+    sizes: Mapping[str, int]
+    """The listing by which that was decided."""
 
 
 def claim(location: Location, layout: Layout, overwrite: bool) -> Claim:
     """Refuse a place where anything would be lost or mixed that the user has not agreed to lose."""
     if location.is_empty():
-        return Claim(None, must_clear=False)
+        return Claim(None, must_clear=False, sizes={})
     root, sizes = read_root(location), location.sizes()
     if root is None and not _is_wreck(location, sizes):
         raise InputError(
@@ -35,7 +37,7 @@ def claim(location: Location, layout: Layout, overwrite: bool) -> Claim:
         if strangers := [key for key in sizes if not _is_ours(key) and key[0] != "."]:
             name = min(strangers).partition("/c/")[0]  # Of an array, rather than of one of its chunks.
             raise InputError(f"{location.name}: '{name}' is not a part of the store. Move it out first.")
-        return Claim(None, must_clear=True)
+        return Claim(None, must_clear=True, sizes=sizes)
     if root is None:
         raise _rootless(location)
     if is_saved_tree(root, sizes):
@@ -44,7 +46,7 @@ def claim(location: Location, layout: Layout, overwrite: bool) -> Claim:
             "replace them with --overwrite."
         )
     _check_same_run(location, root, layout, only_reading=bool(root.attributes.get("complete")))
-    return Claim(root, must_clear=False)
+    return Claim(root, must_clear=False, sizes=sizes)
 
 
 def no_root_error(location: Location) -> InputError | None:
