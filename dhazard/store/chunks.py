@@ -10,7 +10,7 @@ from numcodecs.checksum32 import CRC32C
 from dhazard.integration.blocks import Results
 
 VARIABLES = ("hazard_curve", "hazard_map", "map_flag", "hazard_map_error", "branch_curve", "branch_map")
-COMPRESSION: dict[str, Any] = {"cname": "zstd", "clevel": 1}
+COMPRESSION: dict[str, Any] = {"cname": "lz4", "clevel": 5}
 NO_FLAG = -128
 """What the store holds in place of a NaN flag. xarray turns it back."""
 
