@@ -58,7 +58,7 @@ def describe_model(job: Job) -> bytes:
             elif isinstance(own.footprint, FaultSurface):
                 pieces = np.stack(positions_of(own.footprint.ends.reshape(-1, 3)), axis=-1).reshape(-1, 2, 2)
                 pieces[..., 0] = pieces[0, 0, 0] + (pieces[..., 0] - pieces[0, 0, 0] + 180) % 360 - 180
-                model["traces"] += _lines([shapely.line_merge(shapely.MultiLineString(pieces.round(6).tolist()))])
+                model["traces"] += _lines([shapely.line_merge(shapely.multilinestrings(pieces.round(6)))])
     return json.dumps(model, separators=(",", ":")).encode()
 
 
