@@ -252,26 +252,37 @@ def find_places(path: RupturePath, site: Vector, reach: float, places: Floats, c
 
     Their centres are given as offsets from the site, which single precision can hold.
     """
-    branch = 0
-    while branch < len(path.after):
+    branch, one = unsigned(0), unsigned(1)
+    while branch < unsigned(len(path.after)):
         offset, radius = _minus(_vector(path.middles, branch, CENTRE), site), path.radii[branch]
-        distance, weight = math.sqrt(_dot(offset, offset)), path.middles[branch, WEIGHT]
-        longest = path.aperture * (distance - radius + _NEAR)
-        is_within, is_leaf = distance + radius <= reach, path.after[branch] == branch + 1
-        if distance - radius > reach:
+        squared, weight, swing = _dot(offset, offset), path.middles[branch, WEIGHT], path.swings[branch]
+        is_within, is_leaf = not _is_beyond(squared, reach - radius), unsigned(path.after[branch]) == branch + one
+        one_step = 2 * radius * (1 / path.aperture)  # The distance at which a step is as long as the branch.
+        is_straight = swing < _ONE_POINT * path.aperture
+        if _is_beyond(squared, reach + radius):
             pass
-        elif is_within and 2 * radius <= _ONE_POINT * longest and path.swings[branch] < _ONE_POINT * path.aperture:
+        elif is_within and is_straight and _is_beyond(squared, radius + one_step * (1 / _ONE_POINT) - _NEAR):
             count = _put(path, branch, offset, 0.0, weight, places, count)
         elif is_leaf:
-            count = _step_along(path, branch, offset, reach, places, count)
-        elif is_within and distance - radius >= path.least_distances[branch]:
+            if is_within and swing <= _SWING * path.aperture and _is_beyond(squared, radius + one_step - _NEAR):
+                count = _put(path, branch, offset, -2 * _GAUSS, weight / 2, places, count)
+                count = _put(path, branch, offset, 2 * _GAUSS, weight / 2, places, count)
+            else:
+                count = _step_along(path, branch, offset, reach, places, count)
+        elif is_within and _is_beyond(squared, radius + path.least_distances[branch]):
             count = _put(path, branch, offset, -1.0, weight / 2, places, count)
             count = _put(path, branch, offset, 1.0, weight / 2, places, count)
         else:
-            branch += 1
+            branch += one
             continue
-        branch = path.after[branch]
+        branch = unsigned(path.after[branch])
     return count
+
+
+@inlined
+def _is_beyond(squared: float, distance: float) -> bool:
+    """Whether the root of `squared` exceeds a distance, which may be negative. To take the root is slower."""
+    return squared > distance * abs(distance)
 
 
 @inlined

@@ -15,7 +15,7 @@ from dhazard.kernels.exceedance import Tail, chance_above
 from dhazard.kernels.polar import NEAR_FIELD
 from dhazard.kernels.ruptures.rupture_path import WEIGHT, JoinedPaths, chord_and_sine, find_places, path_at
 from dhazard.kernels.trigonometry import single
-from dhazard.kernels.vectors import LANES, unsigned, use_widest_vectors
+from dhazard.kernels.vectors import LANES, add_four, unsigned, use_widest_vectors
 
 _BATCH = 512
 """Places that are gathered, from as many sites as it takes, so that their loops are long enough for vectors."""
@@ -70,6 +70,7 @@ def _add_chances(
     use_widest_vectors()
     room = _BATCH + paths.branches.most_places
     places, motions = np.empty((7, room), np.float32), np.empty((4, room), np.float32)
+    pairs = np.empty(4 * room, np.float32)
     starts, own = np.empty(len(sites) + 1, np.uint64), np.empty(levels.shape[1], np.float32)
     for magnitude in range(lowest, min(lowest + _MAGNITUDES, len(weights))):
         path, tables = _path_at(paths, magnitude), predictions[magnitude - lowest]
@@ -82,7 +83,7 @@ def _add_chances(
                 continue
             _locate(places, count, rings, tables.shape[2], motions)
             for measure in range(len(levels)):
-                _interpolate(tables[measure], count, motions)
+                _interpolate(tables[measure].reshape(-1), tables.shape[2], count, pairs, motions)
                 for site in range(first, last):
                     start, end = starts[site], starts[site + 1]
                     if start < end:
@@ -105,19 +106,20 @@ def _locate(places: Floats, count: int, rings: tuple[float, float, int], angles:
 
 
 @inlined
-def _interpolate(predictions: Floats, count: int, motions: Floats) -> None:
+def _interpolate(predictions: Floats, angles: int, count: int, pairs: Floats, motions: Floats) -> None:
+    """Between rings, and then between angles. The medians and sigmas of two angles lie in a row, and go together."""
+    for item in range(unsigned(4 * count)):
+        pairs[item] = 0
     for place in range(unsigned(count)):
-        inner, low = unsigned(np.int32(motions[_RING, place])), unsigned(np.int32(motions[_ANGLE, place]))
-        outer, high = inner + unsigned(1), low + unsigned(1)
-        outward, upward = (
-            motions[_RING, place] - single(np.int32(inner)),
-            motions[_ANGLE, place] - single(np.int32(low)),
-        )
-        for item in (_MEDIAN, _SIGMA):
-            near, far = predictions[inner, low, item], predictions[outer, low, item]
-            near += upward * (predictions[inner, high, item] - near)
-            far += upward * (predictions[outer, high, item] - far)
-            motions[item, place] = near + outward * (far - near)
+        ring, angle = np.int32(motions[_RING, place]), np.int32(motions[_ANGLE, place])
+        at, inner, outward = unsigned(4) * place, 2 * (ring * angles + angle), motions[_RING, place] - single(ring)
+        add_four(pairs, at, predictions, unsigned(inner), single(1) - outward)
+        add_four(pairs, at, predictions, unsigned(inner + 2 * angles), outward)
+    for place in range(unsigned(count)):
+        at, upward = unsigned(4) * place, motions[_ANGLE, place] - single(np.int32(motions[_ANGLE, place]))
+        median, sigma = pairs[at], pairs[at + unsigned(1)]
+        motions[_MEDIAN, place] = median + upward * (pairs[at + unsigned(2)] - median)
+        motions[_SIGMA, place] = sigma + upward * (pairs[at + unsigned(3)] - sigma)
 
 
 @inlined
