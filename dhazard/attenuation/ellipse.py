@@ -27,7 +27,7 @@ def elliptical_median(long_axis: Curve, short_axis: Curve, distances: Floats, si
     highest, lowest = np.minimum(long_axis(ends), short_axis(ends))
     values = highest + (lowest - highest) * np.linspace(0, 1, _SAMPLES) ** 1.5
     long, short = (_distance_to(curve, values, 1000 * ends[1]) for curve in (long_axis, short_axis))
-    radii = (np.outer(1 - sines**2, long**-2.0) + np.outer(sines**2, short**-2.0)) ** -0.5
+    radii = 1 / np.sqrt(np.column_stack([1 - sines**2, sines**2]) @ np.array([long, short]) ** -2.0)
     return np.column_stack([np.interp(distances, radius, values) for radius in radii])
 
 

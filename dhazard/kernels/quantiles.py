@@ -6,7 +6,7 @@ import numpy as np
 
 from dhazard.arrays import Booleans, Floats, Integers
 from dhazard.kernels.compiling import compiled, inlined
-from dhazard.kernels.vectors import unsigned, use_widest_vectors
+from dhazard.kernels.vectors import signed, unsigned, use_widest_vectors
 
 BRANCH_RUN = 64
 """Rows of a multiple of this are quickest. Values beyond the distinct branches' must repeat one of them."""
@@ -25,6 +25,8 @@ class Targets(NamedTuple):
     """Of those. Their sums are exact in any order."""
     totals: Integers
     """(quantile,) the weight that must lie at or below each."""
+    whole: int
+    """The sum of all weights."""
     doubt: int
     """A sum that is this close to a total may fall on either side of it by rounding."""
 
@@ -33,9 +35,17 @@ class Targets(NamedTuple):
         if (weights == weights[0]).all():
             cumulative = np.cumsum(weights)
             ranks = np.searchsorted(cumulative / cumulative[-1], quantiles)
-            return cls(quantiles, weights, alike, np.bincount(alike).astype(np.int32), ranks + 1, -1)
+            return cls(quantiles, weights, alike, np.bincount(alike).astype(np.int32), ranks + 1, weights.size, -1)
         whole = np.rint(np.bincount(alike, weights) * (2**30 / weights.sum())).astype(np.int32)
-        return cls(quantiles, weights, alike, whole, np.ceil(quantiles * whole.sum()).astype(np.intp), whole.size + 1)
+        return cls(
+            quantiles,
+            weights,
+            alike,
+            whole,
+            np.ceil(quantiles * whole.sum()).astype(np.intp),
+            int(whole.sum()),
+            whole.size + 1,
+        )
 
 
 def weighted_quantiles(values: Floats, targets: Targets) -> Floats:
@@ -62,7 +72,7 @@ def _select(values: Floats, targets: Targets, found: Floats, is_doubtful: Boolea
     use_widest_vectors()
     # Positive floats order as their bits do, which are nearly their logarithms.
     bits, answers, weights = values.view(np.int32), found.view(np.int32), targets.weights
-    branches, whole = np.zeros(len(found), np.intp), weights.sum()
+    branches, whole = np.zeros(len(found), np.intp), targets.whole
     for row in range(len(values)):
         is_doubtful[row] = False
         for index in range(len(found)):
@@ -80,7 +90,7 @@ def _pin_down(
 ) -> tuple[int, int, int]:
     """The answer, with no less than the weight under it, and the weight up to it."""
     low, high, under_low, up_to_high = 0, _INFINITE, 0, whole
-    trial, tries, boldness = bits[row, branch] + 0, 0, bits.shape[1] / whole
+    trial, tries, boldness = signed(bits[row, branch]), 0, bits.shape[1] / whole
     while low < high:
         trial = min(max(trial, low), high - 1)
         weight, below, above = _compare(bits, row, weights, np.int32(trial))
