@@ -20,7 +20,7 @@ from dhazard.kernels.outlines.points import GAUSS_NODES, GAUSS_WEIGHTS, POINTS, 
 from dhazard.kernels.outlines.splines import SplineGrid, spline_weights
 from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD
 from dhazard.kernels.sphere import chord_of_arc
-from dhazard.kernels.trigonometry import ONE, TWO, Single, single
+from dhazard.kernels.trigonometry import ONE, TWO, single
 from dhazard.kernels.vectors import LANES, aligned, unsigned, use_widest_vectors
 
 _BITS = np.array([[order >> bit & 1 for order in range(8)] for bit in range(3)], np.float32)
@@ -137,7 +137,15 @@ def _add_site(
         grid.factors.shape[1],
     )
     for point in range(POINTS):
-        locate(lists.steps, lists.counts[0], point, latitude, single(1 / grid.step), scratch.points[point])
+        locate(
+            lists.steps,
+            lists.counts[0],
+            point,
+            latitude,
+            single(1 / grid.step),
+            len(grid.ring_areas),
+            scratch.points[point],
+        )
     for turn in range(1, count + 1):
         zone, first, last = seen.zones[turn, 0], 0, 0
         for mix in range(mixes):
@@ -184,32 +192,31 @@ def _add_steps(seen: Seen, turn: int, axes: Floats, mix: int, grid: _Grid, scrat
         for point in range(POINTS):
             own = points[point]
             for step in range(start, stop):
-                knot, cosine, sine = own[rows.KNOT, step], own[rows.COSINE, step], own[rows.SINE, step]
-                interval = min(int(knot), intervals - 1)
-                first, last, splines = (
-                    min(first, interval),
-                    max(last, interval),
-                    _spline_weights(knot - single(interval)),
-                )
-                cosines, sines = _harmonics(cosine, sine, group)
+                interval = int(own[rows.INTERVAL, step])
+                first, last = min(first, interval), max(last, interval)
+                cosines, sines = _harmonics(own, step, group)
                 # From the bearing to the angle from the zone's axes.
                 along, across = cosines * ahead + sines * right, sines * ahead - cosines * right
                 integral = across * (plain - own[rows.CONVERGENCE_RATE, step] * of_rate)
                 integral += along * (own[rows.CONVERGENCE, step] * of_convergence)
-                integral = own[rows.WEIGHT, step] * (integral + (own[rows.ANGLE, step] - middle) * of_angle)
+                integral = integral + (own[rows.ANGLE, step] - middle) * of_angle
                 for spline in range(4):
                     cell = (interval + spline) * width + group
-                    store(moments, cell, load_eight(moments, cell) + splines[spline] * integral)
+                    store(moments, cell, load_eight(moments, cell) + own[rows.SPLINES + spline, step] * integral)
     return first, last + 4
 
 
 @inlined
-def _harmonics(cosine: Single, sine: Single, first: int) -> tuple[Eight, Eight]:
+def _harmonics(points: Floats, step: int, first: int) -> tuple[Eight, Eight]:
     """The cosines and sines of an angle times `first` and the next seven numbers, from those of its doublings."""
-    ones, bits = eight(ONE), load_eight(_BITS, 0)
+    ones, bits, cosine, sine = eight(ONE), load_eight(_BITS, 0), points[rows.COSINES, step], points[rows.SINES, step]
     cosines, sines = ones + (cosine - ONE) * bits, sine * bits
     for bit in range(1, 3):
-        cosine, sine, bits = cosine * cosine - sine * sine, TWO * cosine * sine, load_eight(_BITS, 8 * bit)
+        cosine, sine, bits = (
+            points[rows.COSINES + bit, step],
+            points[rows.SINES + bit, step],
+            load_eight(_BITS, 8 * bit),
+        )
         real, imaginary = ones + (cosine - ONE) * bits, sine * bits
         cosines, sines = cosines * real - sines * imaginary, cosines * imaginary + sines * real
     while first >= 8:

@@ -7,18 +7,25 @@ import numpy as np
 
 from dhazard.arrays import Floats
 from dhazard.kernels.compiling import inlined
-from dhazard.kernels.outlines.steps import CUT, EAST, EASTWARD, NORTH, NORTHWARD, SIDE
+from dhazard.kernels.lanes import load_sixteen, store
+from dhazard.kernels.outlines.edges import EAST, NORTH
+from dhazard.kernels.outlines.splines import spline_weights
+from dhazard.kernels.outlines.steps import CUT, EASTWARD, NORTHWARD, SIDE
 from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD
 from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, TWO, Single, angle_of, cosine, sine, single
-from dhazard.kernels.vectors import use_widest_vectors, whole_vectors
+from dhazard.kernels.vectors import LANES, use_widest_vectors, whole_vectors
 
 GAUSS_NODES = np.array([0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15)], np.float32)
 GAUSS_WEIGHTS = np.array([5 / 18, 8 / 18, 5 / 18], np.float32)
 POINTS = len(GAUSS_NODES)
-# A list of points has these rows: c dc, for the chord c; the place among the knots; the angle around the site, from
-# opposite the cut; the cosine and sine of twice the bearing at the point; and how the meridians converge there.
-WEIGHT, KNOT, ANGLE, COSINE, SINE, CONVERGENCE, CONVERGENCE_RATE = range(7)
-POINT_ROWS = 7
+# A list of points has these rows: the interval among the knots; the angle around the site, from opposite the cut; how
+# the meridians converge at the point; its four splines, each times c dc for the chord c; and the cosines and the sines
+# of 2, 4 and 8 times the bearing at the point.
+INTERVAL, ANGLE, CONVERGENCE, CONVERGENCE_RATE, SPLINES = range(5)
+COSINES, SINES, POINT_ROWS = 8, 11, 14
+_WEIGHT, _PART = SPLINES, SPLINES + 1
+"""At first these rows hold c dc, and the part of the way through the interval."""
+_spline_weights = inlined(spline_weights)
 
 
 @inlined
@@ -27,22 +34,39 @@ def knot_of(chord: Single, per_step: Single) -> Single:
 
 
 @inlined
-def locate(steps: Floats, count: int, point: int, latitude: float, per_step: Single, points: Floats) -> None:
+def locate(
+    steps: Floats, count: int, point: int, latitude: float, per_step: Single, intervals: int, points: Floats
+) -> None:
     """List point number `point` of every step, for a site at `latitude` in radians."""
     use_widest_vectors()
     part, weight = GAUSS_NODES[point], GAUSS_WEIGHTS[point] * RADIUS * RADIUS
     site_sine, site_cosine = single(math.sin(latitude)), single(math.cos(latitude))
-    site_tangent = site_sine / site_cosine
+    site_tangent, last = site_sine / site_cosine, single(intervals - 1)
     for step in range(whole_vectors(count)):
         chord, own_cosine, (east, north), at_site = _seen(steps, step, part, site_sine, site_cosine)
         per_squared = ONE / (east * east + north * north + single(1e-30))
 
-        points[WEIGHT, step] = weight * (east * own_cosine * steps[EASTWARD, step] + north * steps[NORTHWARD, step])
-        points[KNOT, step] = knot_of(chord, per_step)
-        points[ANGLE, step] = _from_opposite_the_cut(steps, step, at_site)
-        points[COSINE, step] = (north * north - east * east) * per_squared
-        points[SINE, step] = TWO * east * north * per_squared
+        knot = knot_of(chord, per_step)
+        interval = np.trunc(knot if knot < last else last)
+        points[_WEIGHT, step] = weight * (east * own_cosine * steps[EASTWARD, step] + north * steps[NORTHWARD, step])
+        points[_PART, step] = knot - interval
+        points[COSINES, step] = (north * north - east * east) * per_squared
+        points[SINES, step] = TWO * east * north * per_squared
+        points[INTERVAL, step], points[ANGLE, step] = interval, _from_opposite_the_cut(steps, step, at_site)
         points[CONVERGENCE, step], points[CONVERGENCE_RATE, step] = site_tangent * east, site_tangent * north
+    room = points.shape[1]
+    for at in range(0, count, LANES):
+        outward, splines = (
+            load_sixteen(points, _WEIGHT * room + at),
+            _spline_weights(load_sixteen(points, _PART * room + at)),
+        )
+        for spline in range(4):
+            store(points, (SPLINES + spline) * room + at, outward * splines[spline])
+        real, imaginary = load_sixteen(points, COSINES * room + at), load_sixteen(points, SINES * room + at)
+        for bit in range(1, 3):
+            real, imaginary = real * real - imaginary * imaginary, TWO * real * imaginary
+            store(points, (COSINES + bit) * room + at, real)
+            store(points, (SINES + bit) * room + at, imaginary)
 
 
 @inlined

@@ -19,7 +19,6 @@ from dhazard.kernels.lanes import Sixteen, load_sixteen, sixteen, store
 from dhazard.kernels.outlines.chains import Outlines
 from dhazard.kernels.outlines.listing import FIRST_CAPACITY, Seen, Zones, chord_to_crossing, list_site
 from dhazard.kernels.outlines.points import knot_of, locate_ends
-from dhazard.kernels.outlines.steps import CUT
 from dhazard.kernels.polar import NEAR_FIELD, PolarGrid
 from dhazard.kernels.sphere import EARTH_RADIUS, chord_of_arc
 from dhazard.kernels.trigonometry import ONE, Single, single
@@ -162,8 +161,7 @@ def _add_zone(
     """Add one zone's km² to the `areas`, and return the span of its rings. `tangent` is that of the site's latitude."""
     (zone, last_step, last_crossing), rim = seen.zones[turn], len(areas) - 1.001
     first_step, crossings = seen.zones[turn - 1, 1], range(seen.zones[turn - 1, 2], last_crossing)
-    # With no step in reach, a zone can only hold all rings, and the side of the cut does not matter.
-    ahead = math.pi if first_step < last_step and seen.lists.steps[CUT, first_step] < 0 else 0.0
+    ahead = math.pi if seen.cuts[turn] < 0 else 0.0
     # Whole turns cancel within the nearest crossing, unless the zone holds the site.
     winding, innermost, first, last = 0.0, rim, len(areas), 0
     for crossing in crossings:

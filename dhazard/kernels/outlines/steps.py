@@ -1,47 +1,26 @@
-"""Divide a zone's outline into steps that are short enough, as seen from one site, for Gauss's rule.
+"""Divide edges into steps that are short enough, as seen from one site, for Gauss's rule.
 
 The angle around the site is cut open along its meridian, due north or due south. Where the outline crosses that cut,
 the angle jumps by a whole turn, which adds or takes away all rings nearer than the crossing.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.kernels.compiling import inlined
-from dhazard.kernels.outlines.chains import Outlines
-from dhazard.kernels.sphere import EARTH_RADIUS
-from dhazard.kernels.trigonometry import single, squared_chord
-from dhazard.kernels.vectors import unsigned
+from dhazard.kernels.outlines.edges import APERTURE, EAST, NEAR, NORTH, TO_EAST, TO_NORTH, View
+from dhazard.kernels.trigonometry import HALF, ONE, RADIUS, Single, single, squared_chord
+from dhazard.kernels.vectors import unsigned, use_widest_vectors, whole_vectors
 
-# A list of steps has these rows: radians east and north from the site to the step's start, and from there to its end;
-# 1 east of the site's meridian and -1 west of it; and 1 if the cut is to the south and -1 if to the north.
-EAST, NORTH, EASTWARD, NORTHWARD, SIDE, CUT = range(6)
-STEP_ROWS = 6
-_NEAR = 2.0
-"""Km added to a distance where it sets the length of a step."""
-_STAND_IN_ERROR = 4e-4
-"""Roughly the part of a zone's hazard that stand-ins may misplace, at an aperture of 1."""
-
-
-class View(NamedTuple):
-    """One zone from one site."""
-
-    longitude: float
-    """Of the site, from the zone's origin."""
-    latitude: float
-    parallel: float
-    """Km to a radian of longitude at the site. It makes a flat map, in which steps are sized."""
-    inner: float
-    outer: float
-    """On that map, the rim lies between these two distances."""
-    reach: float
-    """`max_distance` as a chord."""
-    aperture: float
-    """A step is no longer than this times its distance."""
-    cut: float
+# A list of steps has the rows EAST and NORTH, and these: radians from the step's start to its end; 1 east of the site's
+# meridian and -1 west of it; and 1 if the cut is to the south and -1 if to the north.
+EASTWARD, NORTHWARD, SIDE, CUT, STEP_ROWS = range(2, 7)
+# A list of clipped edges has these: the parts of the way along the edge at which it comes within reach and leaves
+# again; and how many steps it needs if they are as short as at its nearest point.
+_LOW, _HIGH, _STEPS, CLIP_ROWS = range(4)
+_ZERO = single(0)
 
 
 class Lists(NamedTuple):
@@ -50,165 +29,138 @@ class Lists(NamedTuple):
     """(crossing, 2): radians from the site along the cut, and 1 or -1 for the turn that is added or taken away."""
     counts: Integers
     """Of steps, and of crossings. They may run past the room that there is, which is then too little."""
-    stack: Integers
 
 
 @inlined
-def view_of(
-    outlines: Outlines, zone: int, longitude: float, latitude: float, parallel: float, reach: float, aperture: float
-) -> View:
-    """The cut points away from the zone."""
-    bounds, own, distortion = outlines.bounds, longitude - outlines.origin[zone], 0.01 + 0.4 * reach / parallel
-    own -= math.tau * np.rint((own - (bounds[zone, 0] + bounds[zone, 2]) / 2) * (1 / math.tau))
-    cut = 1.0 if bounds[zone, 1] + bounds[zone, 3] >= 2 * latitude else -1.0
-    return View(own, latitude, parallel, reach * (1 - distortion), reach * (1 + distortion), reach, aperture, cut)
-
-
-@inlined
-def gaps_to(boxes: Floats, box: int, view: View) -> tuple[float, float]:
-    """Km² on the flat map, to the nearest and the farthest point of a box."""
-    west, east = boxes[box, 0] - view.longitude, boxes[box, 2] - view.longitude
-    south, north = boxes[box, 1] - view.latitude, boxes[box, 3] - view.latitude
-    nearest = (max(max(west, -east), 0.0) * view.parallel) ** 2 + (max(max(south, -north), 0.0) * EARTH_RADIUS) ** 2
-    farthest = (max(east, -west) * view.parallel) ** 2 + (max(north, -south) * EARTH_RADIUS) ** 2
-    return nearest, farthest
-
-
-@inlined
-def list_zone(outlines: Outlines, zone: int, view: View, lists: Lists) -> None:
-    corners, boxes, stack = outlines.corners, outlines.boxes, lists.stack
-    for ring in range(outlines.rings[zone], outlines.rings[zone + 1]):
-        stack[0], pending = ring, 1
-        while pending:
-            chain, pending = stack[pending - 1], pending - 1
-            first, last = outlines.ends[chain, 0], outlines.ends[chain, 1]
-            nearest, farthest = gaps_to(boxes, chain, view)
-            if nearest > view.outer**2:
-                eastward = int(corners[last, 0] >= view.longitude) - int(corners[first, 0] >= view.longitude)
-                _cross(boxes[chain, 1] - view.latitude, eastward, view, lists)
-                continue
-            half = outlines.halves[chain]
-            if half:
-                if farthest > view.inner**2 or not _may_stand_in(outlines, zone, chain, math.sqrt(nearest), view):
-                    stack[pending], stack[pending + 1], pending = half + 1, half, pending + 2
-                    continue
-                first, last = outlines.stand_ins[chain], outlines.stand_ins[chain] + 3
-            for corner in range(unsigned(first), unsigned(last)):
-                after = corner + unsigned(1)
-                east, north = corners[corner, 0] - view.longitude, corners[corner, 1] - view.latitude
-                _list_edge(
-                    east, north, corners[after, 0] - view.longitude, corners[after, 1] - view.latitude, view, lists
-                )
-
-
-@inlined
-def _may_stand_in(outlines: Outlines, zone: int, chain: int, nearest: float, view: View) -> bool:
-    """What a stand-in misplaces is of the second order, across the chain and along it."""
-    scale, deviation = nearest + _NEAR, outlines.deviations[chain]
-    length, size = _diagonal(outlines.boxes, chain, view), _diagonal(outlines.bounds, zone, view)
-    misplaced = deviation * (8 * deviation / scale + 0.6 * (length / scale) ** 2)
-    width = min(outlines.areas[zone] / size, scale)
-    return deviation < 0.1 * scale and misplaced < _STAND_IN_ERROR * view.aperture * width
-
-
-@inlined
-def _diagonal(boxes: Floats, box: int, view: View) -> float:
-    east, north = (boxes[box, 2] - boxes[box, 0]) * view.parallel, (boxes[box, 3] - boxes[box, 1]) * EARTH_RADIUS
-    return math.sqrt(east * east + north * north)
-
-
-@inlined
-def _cross(north: float, eastward: int, view: View, lists: Lists) -> None:
-    """Note that the outline crosses the site's meridian, if that is on the cut."""
-    if eastward and north * view.cut < 0:
-        at = min(lists.counts[1], lists.crossings.shape[0] - 1)
-        lists.crossings[at, 0], lists.crossings[at, 1] = abs(north), eastward * view.cut
-        lists.counts[1] += 1
-
-
-@inlined
-def _list_edge(east: float, north: float, to_east: float, to_north: float, view: View, lists: Lists) -> None:
-    eastward, northward, side = to_east - east, to_north - north, 1.0 if east >= 0 else -1.0
-    crosses = int(to_east >= 0) - int(east >= 0)
-    x, y, along_x, along_y = (
-        east * view.parallel,
-        north * EARTH_RADIUS,
-        eastward * view.parallel,
-        northward * EARTH_RADIUS,
+def clip_edges(edges: Floats, count: int, view: View, clips: Floats) -> None:
+    use_widest_vectors()
+    latitude, parallel, inner, outer = (
+        single(view.latitude),
+        single(view.parallel),
+        single(view.inner),
+        single(view.outer),
     )
-    squared = along_x * along_x + along_y * along_y + 1e-30
-    squared_middle = (x + along_x / 2) ** 2 + (y + along_y / 2) ** 2
-    is_within = max(x * x + y * y, (x + along_x) ** 2 + (y + along_y) ** 2) < view.inner**2
-    if (crosses == 0) & is_within & (squared * (1 + view.aperture / 2) ** 2 <= view.aperture**2 * squared_middle):
-        _put((east, north, eastward, northward, side), 0.0, 1.0, view, lists)  # As below, but for most edges quicker.
-        return
-    on_meridian = -east / eastward if crosses else 1.0
-    _cross(north + on_meridian * northward, crosses, view, lists)
-
-    per_squared = 1 / squared
-    foot = -(x * along_x + y * along_y) * per_squared
-    squared_gap = max(x * x + y * y - foot * foot * squared, 0.0)
-    low, high = 0.0, 1.0
-    if not is_within:
-        half = math.sqrt(max(view.outer**2 - squared_gap, 0.0) * per_squared)
-        low, high = max(foot - half, 0.0), min(foot + half, 1.0)
-        if low >= high:
-            return
-        low, high = _within_rim(east, north, eastward, northward, low, high, view)
-
-    # Outwards from the nearest point, on each side of the meridian in turn.
-    per_length = math.sqrt(per_squared)
-    for part in range(1 + abs(crosses)):
-        first, last = (max(low, on_meridian), high) if part else (low, min(high, on_meridian))
-        if first >= last:
-            continue
-        edge, nearest = (east, north, eastward, northward, -side if part else side), min(max(foot, first), last)
-        if last - first <= _stride(nearest - foot, squared, squared_gap, view) * per_length:
-            _put(edge, first, last, view, lists)
-            continue
-        start = end = nearest
-        while end < last:
-            after = min(end + _stride(end - foot, squared, squared_gap, view) * per_length, last)
-            _put(edge, end, after, view, lists)
-            end = after
-        while start > first:
-            before = max(start - _stride(start - foot, squared, squared_gap, view) * per_length, first)
-            _put(edge, before, start, view, lists)
-            start = before
+    for edge in range(whole_vectors(count)):
+        east, north = edges[EAST, edge], edges[NORTH, edge]
+        eastward, northward = edges[TO_EAST, edge] - east, edges[TO_NORTH, edge] - north
+        squared, foot, squared_gap = _on_the_map(east, north, eastward, northward, parallel)
+        half = np.sqrt(_larger(outer * outer - squared_gap, _ZERO) / squared)
+        first, last = _larger(foot - half, _ZERO), _smaller(foot + half, ONE)
+        low, high = _within_rim(east, north, eastward, northward, first, last, latitude, single(view.reach))
+        is_within = squared_gap + squared * _larger(foot * foot, (ONE - foot) * (ONE - foot)) < inner * inner
+        is_out = (first >= last) | (edges[APERTURE, edge] == 0)
+        low, high = _ZERO if is_within | is_out else low, _ZERO if is_out else ONE if is_within else high
+        off = _smaller(_larger(foot, low), high) - foot
+        stride = edges[APERTURE, edge] * (np.sqrt(squared_gap + off * off * squared) + single(NEAR))
+        clips[_LOW, edge], clips[_HIGH, edge], clips[_STEPS, edge] = (
+            low,
+            high,
+            (high - low) * np.sqrt(squared) / (stride + single(1e-30)),
+        )
 
 
 @inlined
-def _stride(from_foot: float, squared_length: float, squared_gap: float, view: View) -> float:
-    return view.aperture * (math.sqrt(squared_gap + from_foot * from_foot * squared_length) + _NEAR)
+def list_steps(edges: Floats, clips: Floats, first: int, last: int, cut: Single, view: View, lists: Lists) -> None:
+    """For a range of clipped edges."""
+    steps, count = lists.steps, lists.counts[0]
+    for at in range(unsigned(first), unsigned(last)):
+        east, north, low, high, needed = (
+            edges[EAST, at],
+            edges[NORTH, at],
+            clips[_LOW, at],
+            clips[_HIGH, at],
+            clips[_STEPS, at],
+        )
+        edge = east, north, edges[TO_EAST, at] - east, edges[TO_NORTH, at] - north, ONE if east >= 0 else -ONE, cut
+        crosses = int(edges[TO_EAST, at] >= 0) - int(east >= 0)
+        if (crosses == 0) & (needed <= 2):  # Both steps are written, and as many kept as are needed.
+            middle = HALF * (low + high) if needed > 1 else high
+            _put(edge, middle, high, steps, _put(edge, low, middle, steps, count))
+            count += int(needed > 0) + int(needed > 1)
+            continue
+        on_meridian = -east / edge[2] if crosses else ONE
+        if crosses and (north + on_meridian * edge[3]) * cut < 0:
+            own = min(lists.counts[1], len(lists.crossings) - 1)
+            lists.crossings[own, 0], lists.crossings[own, 1] = abs(north + on_meridian * edge[3]), crosses * cut
+            lists.counts[1] += 1
+        count = _step_along(edge, low, _smaller(high, on_meridian), edges[APERTURE, at], view, steps, count)
+        other_side = east, north, edge[2], edge[3], -edge[4], cut
+        count = _step_along(other_side, _larger(low, on_meridian), high, edges[APERTURE, at], view, steps, count)
+    lists.counts[0] = count
+
+
+@inlined
+def _step_along(
+    edge: tuple[Single, ...], first: Single, last: Single, aperture: Single, view: View, steps: Floats, count: int
+) -> int:
+    """Outwards from the nearest point."""
+    if not first < last:
+        return count
+    squared, foot, squared_gap = _on_the_map(edge[0], edge[1], edge[2], edge[3], single(view.parallel))
+    per_km, start = aperture / np.sqrt(squared), _smaller(_larger(foot, first), last)
+    if last - first <= _stride(start - foot, squared, squared_gap, per_km):
+        return _put(edge, first, last, steps, count)
+    end = start
+    while end < last:
+        after = _smaller(end + _stride(end - foot, squared, squared_gap, per_km), last)
+        end, count = after, _put(edge, end, after, steps, count)
+    while start > first:
+        before = _larger(start - _stride(start - foot, squared, squared_gap, per_km), first)
+        start, count = before, _put(edge, before, start, steps, count)
+    return count
+
+
+@inlined
+def _stride(from_foot: Single, squared_length: Single, squared_gap: Single, per_km: Single) -> Single:
+    return per_km * (np.sqrt(squared_gap + from_foot * from_foot * squared_length) + single(NEAR))
+
+
+@inlined
+def _on_the_map(
+    east: Single, north: Single, eastward: Single, northward: Single, parallel: Single
+) -> tuple[Single, Single, Single]:
+    """An edge's squared length; the part of the way at which its line is nearest; and that squared distance."""
+    x, y, along_x, along_y = east * parallel, north * RADIUS, eastward * parallel, northward * RADIUS
+    squared, across = along_x * along_x + along_y * along_y + single(1e-18), x * along_y - y * along_x
+    per_squared = ONE / squared
+    return squared, -(x * along_x + y * along_y) * per_squared, across * across * per_squared
 
 
 @inlined
 def _within_rim(
-    east: float, north: float, eastward: float, northward: float, low: float, high: float, view: View
-) -> tuple[float, float]:
+    east: Single, north: Single, eastward: Single, northward: Single, low: Single, high: Single, latitude: Single,
+    reach: Single,
+) -> tuple[Single, Single]:  # fmt: skip
     """The part of a stretch of an edge that is within reach, from a parabola through three of its squared distances."""
-    latitude, middle, half = single(view.latitude), (low + high) / 2, (high - low) / 2
-    before = squared_chord(latitude, single(east + low * eastward), single(north + low * northward))
-    within = squared_chord(latitude, single(east + middle * eastward), single(north + middle * northward))
-    after = squared_chord(latitude, single(east + high * eastward), single(north + high * northward))
-    curve, slope, beyond = (
-        max((float(before) + after) / 2 - within, 1e-9),
-        (float(after) - before) / 2,
-        within - view.reach**2,
-    )
-    if slope * slope <= 4 * curve * beyond:
-        return low, low
-    pivot = -(slope + math.copysign(math.sqrt(slope * slope - 4 * curve * beyond), slope)) / 2
+    middle, half = HALF * (low + high), HALF * (high - low)
+    before = squared_chord(latitude, east + low * eastward, north + low * northward)
+    within = squared_chord(latitude, east + middle * eastward, north + middle * northward)
+    after = squared_chord(latitude, east + high * eastward, north + high * northward)
+    curve, slope = _larger(HALF * (before + after) - within, single(1e-9)), HALF * (after - before)
+    beyond = within - reach * reach
+    squared = slope * slope - single(4) * curve * beyond
+    pivot = -HALF * (slope + np.copysign(np.sqrt(_larger(squared, single(1e-30))), slope))
     one, other = pivot / curve, beyond / pivot
-    return max(middle + half * min(one, other), low), min(middle + half * max(one, other), high)
+    start = _larger(middle + half * _smaller(one, other), low)
+    return start, _larger(_smaller(middle + half * _larger(one, other), high), start) if squared > 0 else start
 
 
 @inlined
-def _put(edge: tuple[float, float, float, float, float], start: float, end: float, view: View, lists: Lists) -> None:
-    east, north, eastward, northward, side = edge
-    steps = lists.steps
-    at = unsigned(min(lists.counts[0], steps.shape[1] - 1))
+def _put(edge: tuple[Single, ...], start: Single, end: Single, steps: Floats, count: int) -> int:
+    east, north, eastward, northward, side, cut = edge
+    at = unsigned(min(count, steps.shape[1] - 1))
     steps[EAST, at], steps[NORTH, at] = east + start * eastward, north + start * northward
     steps[EASTWARD, at], steps[NORTHWARD, at] = (end - start) * eastward, (end - start) * northward
-    steps[SIDE, at], steps[CUT, at] = side, view.cut
-    lists.counts[0] += 1
+    steps[SIDE, at], steps[CUT, at] = side, cut
+    return count + 1
+
+
+@inlined
+def _larger(one: Single, other: Single) -> Single:
+    """Unlike `max`, it is one vector instruction."""
+    return one if one > other else other
+
+
+@inlined
+def _smaller(one: Single, other: Single) -> Single:
+    return one if one < other else other
