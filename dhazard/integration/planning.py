@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -125,11 +125,10 @@ class Plan:
         middle, angles = sites[len(sites) // 2], circles[:, 3] / EARTH_RADIUS + 1e-7
         spread = np.arccos(np.clip((sites @ middle).min(), -1, 1))
         close = circles[:, :3] @ middle >= np.cos(np.minimum(angles + spread, np.pi))
-        for part in np.unique(owners[close]).tolist():
-            own = close & (owners == part)
-            near = np.flatnonzero(
-                (circles[own, :3] @ sites.T >= np.cos(np.minimum(angles[own, None], np.pi))).any(axis=0)
-            )
+        centres, least, owners = circles[close, :3], np.cos(np.minimum(angles[close], np.pi)), owners[close]
+        parts, firsts = np.unique(owners, return_index=True)
+        for part, (first, last) in zip(parts.tolist(), pairwise([*firsts.tolist(), owners.size]), strict=True):
+            near = np.flatnonzero((centres[first:last] @ sites.T >= least[first:last, None]).any(axis=0))
             if (near := near[self.parts[part].integral.reaches(longitude[near], latitude[near])]).size:
                 yield part, near
 

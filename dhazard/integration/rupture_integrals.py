@@ -57,13 +57,10 @@ class FaultRuptures:
         weights = [np.ascontiguousarray(each.T) for each in spectra]
         tables = [self._tables(relation, soils, levels, truncation) for relation in self.relations]
         for runs, shares, scenario in self.batches(sites, soils, 8 * BATCH if all(tables) else BATCH):
-            groups = runs.by_magnitude() if any(tables) else []
             for relation, own_tables, own_weights, own in zip(self.relations, tables, weights, sums, strict=True):
                 if own_tables:
-                    rows = own_tables.rows(scenario)
-                    for index, chosen in groups:
-                        table = own_tables.of(float(self.magnitudes[index]))
-                        sum_tabulated(chosen, runs.site, runs.bounds, shares, rows, table, own_weights[index], own)
+                    by_magnitude = [own_tables.of(magnitude) for magnitude in self.magnitudes.tolist()]
+                    sum_tabulated(runs, shares, own_tables.rows(scenario), by_magnitude, own_weights, own)
                     continue
                 scenario["magnitude"] = runs.repeated(self.magnitudes_for(relation)[runs.magnitude])
                 for each, values, start in zip(levels, padded, starts, strict=False):

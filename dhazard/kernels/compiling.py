@@ -1,6 +1,6 @@
 """How kernels are compiled: on first use, free of the interpreter lock, and cached where possible."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
@@ -21,6 +21,16 @@ def compiled(function: Kernel) -> Kernel:
     with suppress(RuntimeError, OSError):  # Neither the package's folder nor the user's cache folder can be written.
         kernel._cache = KernelCache(function)
     return cast(Kernel, kernel)
+
+
+def in_dozens(tables: Sequence[Any]) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    """For a kernel that takes many arrays: tuples of twelve, each with the index of its first. The last is filled up.
+
+    After each call a thread must wait for the interpreter lock, so calls should be few. And a kernel is compiled for
+    one length of tuple.
+    """
+    for first in range(0, len(tables), 12):
+        yield first, (*tables[first : first + 12], *[tables[first]] * 11)[:12]
 
 
 def inlined(function: Kernel) -> Kernel:

@@ -1,10 +1,11 @@
 """The ruptures of a fault around many sites, in batches, with every value that the relations ask of each."""
 
 import math
+import threading
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
+import cachetools
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
@@ -65,12 +66,6 @@ class Runs(NamedTuple):
         """For each position, from a value for each run."""
         return np.repeat(values, np.diff(self.bounds))
 
-    def by_magnitude(self) -> list[tuple[int, Integers]]:
-        """The index of each magnitude that has any, with the indices of its runs."""
-        order, counts = np.argsort(self.magnitude.astype(np.int16), kind="stable"), np.bincount(self.magnitude)
-        ends = np.cumsum(counts).tolist()
-        return [(at, order[ends[at] - count : ends[at]]) for at, count in enumerate(counts.tolist()) if count]
-
 
 def positions_around(
     surface: FaultSurface, magnitudes: Floats, sites: Floats, reaches: Floats, apertures: Floats, uses: Uses,
@@ -98,7 +93,7 @@ def positions_around(
         pair = after
 
 
-@lru_cache(2048)
+@cachetools.cached(cachetools.LRUCache(2048), condition=threading.Condition())
 def _tiles_of(surface: FaultSurface, magnitudes: tuple[float, ...]) -> tuple[Floats, Integers, Floats]:
     """Tiles with their hulls' indices, the index of each one's magnitude, and the hulls."""
     (tiles, magnitude_of), whole = surface.tiles(np.array(magnitudes)), [0, surface.starts[-1], 0, 1]

@@ -3,10 +3,12 @@
 The sum of each run is added to `sums` (spectrum, site, level), with its magnitude's weight in each spectrum.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dhazard.arrays import Floats, Integers
-from dhazard.kernels.compiling import compiled, inlined
+from dhazard.kernels.compiling import compiled, in_dozens, inlined
 from dhazard.kernels.exceedance import Tail, chance_above
 from dhazard.kernels.lanes import Sixteen, load_sixteen, sixteen, store
 from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD
@@ -67,12 +69,34 @@ def rows_of(distance: Floats, depth: Floats, steps: Floats, rings_per_unit: int,
     return rows
 
 
-@compiled
 def sum_tabulated(
+    runs: Runs, weight: Floats, rows: Floats, tables: Sequence[Floats], spectra: Floats, sums: Floats
+) -> None:
+    """From where the positions lie among the `rows` of their magnitudes' `tables`."""
+    for lowest, some in in_dozens(tables):
+        _sum_tabulated(runs, weight, rows, lowest, some, spectra, sums)
+
+
+@compiled
+def _sum_tabulated(
+    runs: Runs, weight: Floats, rows: Floats, lowest: int, tables: tuple[Floats, ...], spectra: Floats, sums: Floats
+) -> None:
+    """A magnitude at a time, so that its table stays in the cache."""
+    chosen = np.empty(runs.site.size + 1, np.intp)
+    for magnitude in range(lowest, min(lowest + len(tables), len(spectra))):
+        count = unsigned(0)
+        for run in range(unsigned(runs.site.size)):
+            chosen[count] = run
+            count += unsigned(runs.magnitude[run] == magnitude)
+        table = tables[magnitude - lowest]
+        _sum_runs(chosen[:count], runs.site, runs.bounds, weight, rows, table, spectra[magnitude], sums)
+
+
+@inlined
+def _sum_runs(
     chosen: Integers, site: Integers, bounds: Integers, weight: Floats, rows: Floats, table: Floats, spectra: Floats,
     sums: Floats,
 ) -> None:  # fmt: skip
-    """For the `chosen` runs, which have one magnitude, from where their positions lie among the `rows` of its table."""
     levels = table.shape[1]
     for run in chosen:
         end = bounds[unsigned(run + 1)]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dhazard.arrays import Floats
-from dhazard.kernels.compiling import compiled, inlined
+from dhazard.kernels.compiling import compiled, in_dozens, inlined
 from dhazard.kernels.exceedance import Tail, chance_above
 from dhazard.kernels.polar import NEAR_FIELD
 from dhazard.kernels.ruptures.rupture_path import WEIGHT, JoinedPaths, chord_and_sine, find_places, path_at
@@ -19,8 +19,6 @@ from dhazard.kernels.vectors import LANES, add_four, unsigned, use_widest_vector
 
 _BATCH = 512
 """Places that are gathered, from as many sites as it takes, so that their loops are long enough for vectors."""
-_MAGNITUDES = 12
-"""In one call of the kernel. After each, a thread must wait for the interpreter lock, so calls should be few."""
 _MEDIAN, _SIGMA, _RING, _ANGLE = range(4)
 _path_at = compiled(path_at)
 
@@ -47,10 +45,8 @@ def add_chances(
     `sites` are unit vectors, and `reach` is the chord of max_distance in radii of the Earth. `levels` (measure, level)
     rise, and fill whole vectors.
     """
-    for first in range(0, len(weights), _MAGNITUDES):
-        own = predictions[first : first + _MAGNITUDES]
-        filled = (*own, *[own[0]] * (_MAGNITUDES - len(own)))  # A kernel is compiled for one length of tuple.
-        _add_chances(paths, first, filled, weights, sites, reach, rings, levels, tail, chances)
+    for lowest, some in in_dozens(predictions):
+        _add_chances(paths, lowest, some, weights, sites, reach, rings, levels, tail, chances)
 
 
 @compiled
@@ -72,7 +68,7 @@ def _add_chances(
     places, motions = np.empty((7, room), np.float32), np.empty((4, room), np.float32)
     pairs = np.empty(4 * room, np.float32)
     starts, own = np.empty(len(sites) + 1, np.uint64), np.empty(levels.shape[1], np.float32)
-    for magnitude in range(lowest, min(lowest + _MAGNITUDES, len(weights))):
+    for magnitude in range(lowest, min(lowest + len(predictions), len(weights))):
         path, tables = _path_at(paths, magnitude), predictions[magnitude - lowest]
         first, count, starts[0] = 0, 0, 0
         for last in range(1, len(sites) + 1):
