@@ -125,7 +125,7 @@ def finite_passes(belt: Seismicity, max_distance: float, truncation: float, at_l
                 importance = resolution.zone_importance(belt.shares[:, bins], belt.edges[bins]) if bins else np.zeros(1)
                 refinement = resolution.finite_refinement(importance, belt.areas, sharpness) * (importance > 0)
                 for factor, zones in _by_value(refinement * has_them):
-                    grid = resolution.finite_grid(factor, bool(is_long), directed)
+                    grid = resolution.finite_grid(max_distance, factor, bool(is_long), directed)
                     yield Pass(zones, bins, grid, resolution.finite_fineness(sharpness, bool(is_long)), family)
 
 

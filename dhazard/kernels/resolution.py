@@ -153,10 +153,14 @@ def finite_refinement(importance: Floats, areas: Floats, sharpness: float) -> In
     return np.minimum(round(sharpness) * np.select([width < 15, width < 60], [4, 2], 1), 4)
 
 
-def finite_grid(refinement: int, is_long: bool, directed: bool) -> PolarGrid:
-    """Two units of the ring coordinate. Each table takes as many of such rings as its ruptures reach."""
+def finite_grid(max_distance: float, refinement: int, is_long: bool, directed: bool) -> PolarGrid:
+    """Two units of the ring coordinate. Each table takes as many of such rings as its ruptures reach.
+
+    The cut at `max_distance` is spread over one ring, so rings there are kept to about 10 km.
+    """
     per_unit, angle_steps, evenness = (42, 24, 0.1) if is_long else (_RINGS_PER_UNIT, 6, 1.0)
-    distance, steps = float(arc_of_chord(np.array((FIRST_RING + 2) ** 4 - NEAR_FIELD))), 2 * per_unit * refinement
+    closer = max(refinement, round(0.4 * (max_distance + NEAR_FIELD) ** 0.75 / _RINGS_PER_UNIT))
+    distance, steps = float(arc_of_chord(np.array((FIRST_RING + 2) ** 4 - NEAR_FIELD))), 2 * per_unit * closer
     if not directed:
         return PolarGrid(distance, 2 * steps + 1, 2, 1.0)
     return PolarGrid(distance, steps + 1, 2 * refinement * angle_steps + 1, evenness)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from numpy.testing import assert_array_less
+from numpy.testing import assert_allclose, assert_array_less
 
 import dhazard
 from tests import finite_reference, reference
@@ -32,6 +32,31 @@ def test_generated_zones(seed):
 def test_generated_faults(seed):
     job, measure, expected = fault_case(seed)
     assert_accurate(dhazard.hazard(job)[measure], expected())
+
+
+def test_a_slab_that_only_just_comes_within_a_thousand_km():
+    outline, ruptures = box(125, -8, 131, -4), THRUSTS | {"lower_depth": 150, "depths": [{"depth": 100, "weight": 1}]}
+    sites, levels = [{"lon": 128, "lat": lat, "vs30": 760} for lat in (-16.75, -16.65)], np.array([1e-5, 1e-4])
+    job = make_job(
+        [zone("Z", outline, mmax=6.5, azimuth=90)],
+        [belt(rate=5, mmin=6, mmax=6.5)],
+        {"file": sites},
+        {"levels": {"PGA": levels.tolist()}, "max_distance": 1000},
+        attenuation="allen-2022",
+        magnitude_type="Mw",
+        ruptures=ruptures,
+    )
+    # Only the zone's southern rim is in reach, and the reference can take that in much finer cells.
+    rim = box(125, -8, 131, -7.4)
+    part = reference.area(shapely.Polygon(rim)) / reference.area(shapely.Polygon(outline))
+    source = reference.Zone(shapely.Polygon(rim), [(6.25, 5 * part)], [(90, 1)])
+    options = {"max_distance": 1000, "fineness": 0.001}
+    expected = [
+        finite_reference.zone_curve(source, ruptures, site, [("allen-2022", 1)], "PGA", levels, **options)
+        for site in sites
+    ]
+    assert np.min(expected) > 1e-3
+    assert_allclose(curves(job), expected, rtol=0.02)
 
 
 def small_zone(sites, models, measure="PGA", ruptures=THRUSTS, **hazard):

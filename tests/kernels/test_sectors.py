@@ -26,7 +26,7 @@ def shaking(distance, angle):
 def test_the_table_integrates_a_function_of_distance_and_angle(lat, azimuths):
     random = np.random.default_rng(abs(lat))
     rings = [generated.star(random, *shape) + np.array([100, lat]) for shape in ((12, 2, 0.8), (4, 0.3, 0.3))]
-    polygon, grid = shapely.Polygon(rings[0], rings[1:]), finite_grid(1, True, True).reaching(400)
+    polygon, grid = shapely.Polygon(rings[0], rings[1:]), finite_grid(400, 1, True, True).reaching(400)
     sites = np.array([(100, lat), rings[0][0], rings[0][:2].mean(axis=0), (100, lat - 3), (103.5, lat + 0.5)])
     weights, one = np.arange(1, len(azimuths) + 1.0), np.ones((1, 1))
     epicentres = Epicentres(np.array([0]), one[0], one, np.radians([azimuths]), weights[None, None])
