@@ -17,7 +17,9 @@ from dhazard.integration.responses import cached_table
 from dhazard.job.hazard import Levels
 from dhazard.kernels.exceedance import exceedance_rows
 from dhazard.kernels.polar import FIRST_RING, NEAR_FIELD, ring_span
+from dhazard.kernels.ruptures.rectangles import ground_reach
 from dhazard.kernels.ruptures.sums import rows_of
+from dhazard.kernels.sphere import EARTH_RADIUS
 from dhazard.kernels.vectors import aligned
 
 _RINGS_PER_UNIT = 200
@@ -63,4 +65,6 @@ class DistanceTables:
 
     @property
     def _rings(self) -> int:
-        return int(ring_span(self.reach) * _RINGS_PER_UNIT) + 3
+        """The `reach` is of Rrup. Rjb is an arc, and longer; most of all for a rupture at this depth."""
+        farthest = max(self.reach, ground_reach(self.reach, self.reach**2 / (2 * EARTH_RADIUS)))
+        return int(ring_span(farthest) * _RINGS_PER_UNIT) + 3

@@ -39,3 +39,14 @@ def test_one_soil_gives_what_many_do(model, monkeypatch):
         tabulated = np.hstack([curves(job(model, 400), measure) for measure in ("PGA", "SA(1.0)")])[:-1]
     assert looked_up and (worked_out > 1e-5).any(axis=1).all()
     assert_allclose(tabulated[worked_out > 1e-5], worked_out[worked_out > 1e-5], rtol=1e-3)
+
+
+def test_the_table_holds_the_longest_arc_within_reach():
+    """At 3,000 km, Rjb is 28 km longer than Rrup. The site's nearest ruptures are 2,995 km away by Rrup."""
+    far, both = {"lon": 104, "lat": 3.81, "vs30": 400}, []
+    for vs30 in (400, 401):
+        own = job("bssa-2014", vs30)
+        own["sites"]["file"][0], own["hazard"] = far, {"levels": {"PGA": [1e-30, 1e-25]}, "max_distance": 3000}
+        both.append(curves(own)[0])
+    assert both[1].min() > 0
+    assert_allclose(*both, rtol=1e-3)
