@@ -12,7 +12,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from dhazard.arrays import Booleans, Floats, Integers
-from dhazard.attenuation.soils import ON_ROCK
 from dhazard.integration.planning import Lattice, Plan
 from dhazard.job.sites import Block
 
@@ -32,16 +31,12 @@ def shared_rates(lattice: Lattice, block: Block) -> Floats:
     x, y = np.meshgrid(_nodes(grid.longitude, columns, stride), _nodes(grid.latitude, rows, stride).clip(-90, 90))
     rows, columns = (own - own[0] // stride * stride for own in (rows, columns))
 
-    needed = np.zeros(np.add(x.shape, 2 * _MARGIN + 1), bool)
-    row, column = np.nonzero(wanted)
-    needed[rows[row] // stride + 2 * _MARGIN + 1, columns[column] // stride + 2 * _MARGIN + 1] = True
-    needed = _greatest_of(needed, 2 * _MARGIN + 2)
+    needed = _needed_nodes(x.shape, rows // stride, columns // stride, wanted)
     whole = _rates(lattice.whole, x, y, needed)
     distant = np.subtract(whole, _rates(lattice.nearby, x, y, needed))
 
-    roughness = _greatest_of(_roughness(distant, whole, lattice.whole.targets), 2)[
-        np.ix_(rows // stride, columns // stride)
-    ]
+    by_cell = _greatest_of(_roughness(distant, whole, lattice.whole.targets), 2)
+    roughness = by_cell[np.ix_(rows // stride, columns // stride)]
     share = np.clip((roughness - _SMOOTH) / (_ROUGH - _SMOOTH), 0, 1)
     rates = _interpolated(_interpolated(distant.swapaxes(0, 1), columns, stride).swapaxes(0, 1), rows, stride)
     rates += _rates(lattice.nearby, longitude, latitude, wanted & (share < 1))
@@ -57,12 +52,23 @@ def _nodes(axis: Floats, sites: Integers, stride: int) -> Floats:
     return axis[0] + indices * (axis[-1] - axis[0]) / (axis.size - 1)
 
 
+def _needed_nodes(shape: tuple[int, ...], rows: Integers, columns: Integers, wanted: Booleans) -> Booleans:
+    """Those within the margin of a cell that holds a wanted site. `rows` and `columns` are the cells of the sites."""
+    cells, (row, column), side = (
+        np.zeros(np.subtract(shape, 2 * _MARGIN + 1), bool),
+        np.nonzero(wanted),
+        2 * _MARGIN + 2,
+    )
+    cells[rows[row], columns[column]] = True
+    return _greatest_of(np.pad(cells, side - 1), side)
+
+
 def _rates(plan: Plan, longitude: Floats, latitude: Floats, wanted: Booleans) -> Floats:
     """(..., level), and 0 where they are not `wanted`."""
     rates, sites = np.zeros((wanted.size, plan.level_count), np.float32), np.flatnonzero(wanted)
     longitude, latitude = longitude[wanted], latitude[wanted]
     for index, near in plan.within_reach(longitude, latitude):
-        terms = plan.parts[index].integral.evaluate(longitude[near], latitude[near], ON_ROCK)
+        terms = plan.parts[index].integral.evaluate(longitude[near], latitude[near], plan.sites.soils)
         rates[sites[near]] += np.tensordot(plan.parts[index].mean[0].astype(np.float32), terms, 1)
     return rates.reshape(*wanted.shape, plan.level_count)
 

@@ -141,7 +141,7 @@ def make_plan(job: Job, is_finer: bool = False) -> Plan:
     with_soil = [each for each in job.relations if not each.needs.isdisjoint(job.sites.soils)]
     nodes = SoilNodes.of(job.sites.soils if in_areas else ON_ROCK, with_soil, job.levels, job.hazard.truncation)
     weighings = tuple(_weighings(job))
-    stride = _stride(job, nodes, weighings)
+    stride = _stride(job, weighings)
     parts, shared, nearby = (list[Part]() for _ in range(3))
     for source, belts in job.sources.items():
         for belt in belts:
@@ -170,10 +170,10 @@ def make_plan(job: Job, is_finer: bool = False) -> Plan:
     )
 
 
-def _stride(job: Job, nodes: SoilNodes, weighings: Sequence[Weighing]) -> int:
+def _stride(job: Job, weighings: Sequence[Weighing]) -> int:
     """Of the lattice; or 0 unless the job asks only for the mean rate, on one soil, on a large and dense grid."""
     is_plain = job.branches is None and len(weighings) == 1 and not _is_of_probabilities(job)
-    if not (is_plain and isinstance(job.sites, SiteGrid) and nodes.records.size == 1):
+    if not (is_plain and isinstance(job.sites, SiteGrid) and not any(map(np.ndim, job.sites.soils.values()))):
         return 0
     return resolution.lattice_stride(job.sites.longitude, job.sites.latitude)
 

@@ -64,3 +64,12 @@ def test_neither_the_blocks_nor_a_mask_change_a_site(shared):
     inside = np.isfinite(masked)
     assert 0.2 < inside.mean() < 0.5
     assert_allclose(masked[inside], shared["hazard_curve"].to_numpy()[inside], rtol=1e-5, atol=1e-10)
+
+
+def test_the_lattice_has_the_soil_of_the_sites():
+    jobs = [job_at(sites | {"vs30": 250}) for sites in ({"grid": GRID}, {"file": [{"lon": 110.61, "lat": 35.02}]})]
+    for each in jobs:
+        each["sources"]["zoning"] |= {"attenuation": "bssa-2014"}
+    assert make_plan(dhazard.load_job(jobs[0])).lattice
+    on_grid, alone = (results(each)["hazard_curve"] for each in jobs)
+    assert_allclose(on_grid.sel(lon=110.61, lat=35.02, method="nearest"), alone[0], rtol=1.5e-3, atol=1.5e-8)
