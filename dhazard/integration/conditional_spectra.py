@@ -18,7 +18,7 @@ from dhazard.attenuation.correlation import spectral_correlation
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Relation
 from dhazard.integration.disaggregation import predictions
-from dhazard.integration.fault_integrals import expected_exceedances
+from dhazard.integration.faults.integrals import expected_exceedances
 from dhazard.integration.planning import mean_versions
 from dhazard.integration.scenarios import Places, Site, earthquakes_of, places_of
 from dhazard.job.loading import Job

@@ -10,7 +10,7 @@ from dhazard.arrays import Floats, Integers
 from dhazard.attenuation.measures import Measure
 from dhazard.attenuation.relations import Relation
 from dhazard.catalog.magnitudes import midpoints, tidy
-from dhazard.integration.fault_integrals import expected_exceedances
+from dhazard.integration.faults.integrals import expected_exceedances
 from dhazard.integration.planning import mean_versions
 from dhazard.integration.responses import cached_table
 from dhazard.integration.scenarios import Places, Site, earthquakes_of, places_of

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from dhazard.arrays import Booleans, Floats, Integers
 from dhazard.attenuation.soils import ON_ROCK, Soils
-from dhazard.integration.fault_integrals import fault_integrals
-from dhazard.integration.soil_nodes import SoilNodes
-from dhazard.integration.terms import zone_integrals
-from dhazard.integration.zone_integrals import ZoneIntegral
+from dhazard.integration.faults.integrals import fault_integrals
+from dhazard.integration.zones.integrals import ZoneIntegral
+from dhazard.integration.zones.soil_nodes import SoilNodes
+from dhazard.integration.zones.terms import zone_integrals
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.job.logic_tree import AVERAGED, Branches, Option, belt_options

@@ -10,9 +10,9 @@ import numpy as np
 from dhazard.arrays import Floats, Integers
 from dhazard.attenuation.relations import point_scenario
 from dhazard.attenuation.soils import Soils
-from dhazard.integration.passes import Pass, finite_passes
+from dhazard.integration.faults.ruptures import FaultRuptures
 from dhazard.integration.responses import every_direction
-from dhazard.integration.rupture_integrals import FaultRuptures
+from dhazard.integration.zones.passes import Pass, finite_passes
 from dhazard.kernels import resolution
 from dhazard.kernels.areas.footprint import Footprint
 from dhazard.kernels.areas.outreach import Outreach

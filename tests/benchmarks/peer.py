@@ -89,6 +89,6 @@ def run(bench, extent=REGIONAL):
         poes = pd.read_csv(exported, comment="#").round({"lon": 3, "lat": 3}).set_index(["lon", "lat"])
         report(bench, f"OpenQuake, {mode}", cost, -np.log1p(-poes.filter(like="poe-")), levels)
         for own, seconds in zip(rivals, around, strict=True):
-            target = 200 if own == "national" and not extra else None
+            target = 500 if own == "national" and not extra else None
             bench.report(f"dhazard, {own}.toml: seconds around that run", seconds)
             bench.report(f"dhazard, {own}.toml: times faster", cost.seconds / seconds, at_least=target)

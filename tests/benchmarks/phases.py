@@ -8,8 +8,8 @@ import numpy as np
 
 import dhazard
 from dhazard.engine import running
-from dhazard.integration import zone_integrals
 from dhazard.integration.threads import one_blas_thread
+from dhazard.integration.zones import integrals as zone_integrals
 from dhazard.kernels.outlines.moments import Tracer
 from dhazard.kernels.outlines.points import POINTS
 from tests.benchmarks.measuring import measure

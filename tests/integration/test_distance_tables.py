@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from dhazard.integration import distance_tables
+from dhazard.integration.faults import distance_tables
 from tests.helpers import collection, curves
 
 pytestmark = pytest.mark.filterwarnings("ignore::dhazard.HazardWarning")

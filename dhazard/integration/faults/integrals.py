@@ -11,8 +11,8 @@ import numpy as np
 from dhazard.arrays import Booleans, Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.attenuation.soils import Soils
+from dhazard.integration.faults.ruptures import FaultRuptures, uses_of
 from dhazard.integration.responses import Shaking, prediction_table, rounded_weights
-from dhazard.integration.rupture_integrals import FaultRuptures, uses_of
 from dhazard.job.hazard import Levels
 from dhazard.job.loading import Job
 from dhazard.kernels import resolution

@@ -9,10 +9,10 @@ import numpy as np
 
 from dhazard.arrays import Floats, Integers
 from dhazard.attenuation.soils import Soil
-from dhazard.integration.passes import Pass, passes_of
 from dhazard.integration.responses import Blend, Response, Shaking, rounded_weights
-from dhazard.integration.soil_nodes import SoilNodes
-from dhazard.integration.zone_integrals import ZoneIntegral
+from dhazard.integration.zones.integrals import ZoneIntegral
+from dhazard.integration.zones.passes import Pass, passes_of
+from dhazard.integration.zones.soil_nodes import SoilNodes
 from dhazard.kernels.areas.footprint import Footprint
 from dhazard.kernels.areas.spread import Epicentres
 from dhazard.kernels.polar import PolarGrid

@@ -8,9 +8,9 @@ import numpy as np
 
 from dhazard.arrays import Booleans, Floats, Integers
 from dhazard.attenuation.soils import ROCK, Soils
-from dhazard.integration.passes import Tabulator
 from dhazard.integration.responses import Response, response_table
-from dhazard.integration.soil_nodes import SoilNodes
+from dhazard.integration.zones.passes import Tabulator
+from dhazard.integration.zones.soil_nodes import SoilNodes
 from dhazard.kernels.areas.footprint import Footprint, bounding_circles
 from dhazard.kernels.areas.spread import Epicentres
 from dhazard.kernels.outlines.moments import Tracing

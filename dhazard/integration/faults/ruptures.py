@@ -9,7 +9,7 @@ import numpy as np
 from dhazard.arrays import Floats
 from dhazard.attenuation.relations import Relation
 from dhazard.attenuation.soils import Soil, Soils, of_sites
-from dhazard.integration.distance_tables import DistanceTables
+from dhazard.integration.faults.distance_tables import DistanceTables
 from dhazard.job.hazard import Levels
 from dhazard.kernels import resolution
 from dhazard.kernels.exceedance import normal_tail, padded_levels

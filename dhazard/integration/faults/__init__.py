@@ -1,0 +1,1 @@
+"""Integrals over the ruptures of faults."""

@@ -1,0 +1,1 @@
+"""Integrals over zones and cells: their passes, their terms and their soils."""
