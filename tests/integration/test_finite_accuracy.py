@@ -150,6 +150,29 @@ def test_smoothed_cells(azimuth):
     assert_accurate(dhazard.hazard(job)["PGA"], np.array(expected))
 
 
+@pytest.mark.parametrize(
+    "trace",
+    [
+        [[100, 30], [100.4, 30], [100.4, 30.4]],
+        [[100, 30.1], [100.5, 30.1], [100.55, 30.15], [100.5, 30.2], [100, 30.2]],
+    ],
+    ids=["right angle", "hairpin"],
+)
+def test_a_thrust_whose_pieces_part_at_a_sharp_bend(trace):
+    fault = {"trace": trace, "dip": 50, "rake": 90, "upper_depth": 0, "lower_depth": 15}
+    fault |= {"scaling": "wc-1994", "aspect_ratio": 2}
+    sites = [
+        {"lon": lon, "lat": lat, "vs30": 760}
+        for lon, lat in ((100.76, 30.32), (101.6, 29.7), (100.9, 28.9), (102.2, 30.6))
+    ]
+    job = fault_job(fault, sites, "bssa-2014", {"levels": {"PGA": LEVELS.tolist()}}, magnitude=6.3, rate=0.05)
+    expected = [
+        finite_reference.fault_curve(fault, [(6.3, 0.05)], site, [("bssa-2014", 1)], "PGA", LEVELS, step=0.2)
+        for site in sites
+    ]
+    assert_accurate(dhazard.hazard(job)["PGA"], np.array(expected))
+
+
 def test_a_bent_thrust_on_both_walls():
     fault = {
         "trace": [[104, 31], [104.1, 31.15], [104.13, 31.3]],

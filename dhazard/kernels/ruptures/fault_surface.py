@@ -15,6 +15,8 @@ from dhazard.kernels.sphere import EARTH_RADIUS, great_circle_distance, unit_vec
 
 _LONGEST_PIECE = 10.0
 """Km. Over this, an edge straight in longitude and latitude leaves its great circle by a few metres at most."""
+_MOST_BREAKS = 16
+"""The errors of more than so many average out."""
 
 
 class Floating(NamedTuple):
@@ -70,6 +72,19 @@ class FaultSurface:
         points, gone = EARTH_RADIUS * np.r_[self.ends[:, 0], self.ends[-1:, 1]][some], self.starts[some]
         chords, ways = np.linalg.norm(points - points[:, None], axis=2), np.abs(gone - gone[:, None])
         return float(np.min((chords + NEAR_FIELD) / (ways + NEAR_FIELD)))
+
+    @cached_property
+    def breaks(self) -> Floats:
+        """(break, 2): km along the fault, and the km by which two pieces part there. The widest come first.
+
+        Pieces part at a gap in the trace; and at depth, wherever a dipping fault bends. Distances then jump as the end
+        of a rupture passes.
+        """
+        start, end, below = EARTH_RADIUS * self.pieces.corners[:, :3, -1]
+        at_top, sides = start[:, 1:] - end[:, :-1], below - start
+        gaps = np.linalg.norm([at_top, at_top + np.diff(sides)], axis=1).max(axis=0)
+        widest = np.argsort(-gaps, kind="stable")[:_MOST_BREAKS]
+        return np.column_stack([self.starts[1:-1], gaps])[widest]
 
     def rupture_sizes(self, magnitudes: Floats) -> Floats:
         """(magnitude, 2): the length in km, and the width as a part of the fault's. No rupture outgrows the fault."""

@@ -40,6 +40,8 @@ _MOST_PANELS = 300
 _ROWS_AT_A_TIME = 256
 _DEPTH_STEP = 24.0
 """Km of depth that count as one unit of aperture, for a relation that depends on depth."""
+_WIDE_BREAK = 0.04
+"""Of a step. No panel straddles a wider break."""
 
 # Gauss's rules of one, two and three points on the interval from 0 to 1, and how many steps long a panel each may take.
 _NODES = np.array([[0.5, 0, 0], [0.5 - 12**-0.5, 0.5 + 12**-0.5, 0], [0.5 - 0.15**0.5, 0.5, 0.5 + 0.15**0.5]])
@@ -57,7 +59,9 @@ class Task(NamedTuple):
     """(corner, 2): depths that no panel of rows straddles, each with the part of a rupture's height above it."""
     density: Floats
     """(2, knot): depths, and the relative frequency of hypocentres there."""
+    breaks: Floats
     straightness: float
+    """These two are the surface's."""
     uses_rjb: bool
     uses_epicentre: bool
     is_deepening: bool
@@ -159,12 +163,12 @@ def add_positions(
     start, sweep = 0, 0
     for index in range(first, last):
         tile = tile_at(task, index)
-        rule = _rule_of_rows(task, lists, tile)
+        rule, step = _rule_of_rows(task, lists, tile), _step(task, tile, _scale(task, lists.hulls, tile.hull))
         for row in range(unsigned(start), unsigned(lists.ends[index])):
             upper, weight = lists.rows[row, 0], lists.rows[row, 1]
             patch = Patch(tile.first, tile.first + tile.length, upper, upper + tile.width)
             if rule >= 0:
-                count = _add_panel(patch, 0.0, tile.last - tile.first, rule, weight, positions, count)
+                count = _add_panels(task, patch, 0.0, tile.last - tile.first, rule, step, weight, positions, count)
             else:
                 count, sweep = _add_row(task, lists, tile, sweep, patch, weight, positions, count), sweep + 1
         start, lists.ends[index] = lists.ends[index], count
@@ -206,7 +210,7 @@ def _add_rows(task: Task, lists: Lists, tile: Tile, index: int, above: float, co
 @inlined
 def _rule_of_rows(task: Task, lists: Lists, tile: Tile) -> int:
     """From far enough, one panel serves each row of a tile. Otherwise this is -1, and each row needs a closer look."""
-    slack, step = tile.last - tile.first, tile.aperture * _scale(task, lists.hulls, tile.hull)
+    slack, step = tile.last - tile.first, _step(task, tile, _scale(task, lists.hulls, tile.hull))
     farthest = lists.hulls[RRUP, tile.hull] + (tile.deepest - tile.shallowest) * task.pieces.width + slack
     is_far = slack < _THREE_POINTS * step and farthest < tile.reach
     return _rule_for(slack / step) if is_far or slack < 1e-7 * step else -1
@@ -240,27 +244,60 @@ def _add_row(
     nearest, scale, slack = lists.sweeps[RRUP, sweep], _scale(task, lists.sweeps, sweep), tile.last - tile.first
     if nearest > tile.reach:
         return count
-    step, per_km = tile.aperture * scale, weight / slack
+    step, per_km = _step(task, tile, scale), weight / slack
     if slack < _THREE_POINTS * step and nearest + slack < tile.reach:
-        return _add_panel(first, 0.0, slack, _rule_for(slack / step), weight, positions, count)
+        return _add_panels(task, first, 0.0, slack, _rule_for(slack / step), step, weight, positions, count)
 
     low, high = lists.sides[2 * sweep, 0], lists.sides[2 * sweep + 1, 0]
     steps = (high - low) / step if task.uses_epicentre else min((high - low) / step, _TWO_POINTS)
     panels = math.ceil(steps * (1 / _THREE_POINTS))
     for panel in range(panels):
         span = (high - low) / panels
-        count = _add_panel(first, low + panel * span, span, _rule_for(steps / panels), per_km * span, positions, count)
+        count = _add_panels(
+            task, first, low + panel * span, span, _rule_for(steps / panels), step, per_km * span, positions, count
+        )
     for side in range(2 * sweep, 2 * sweep + 2):
         start, end, gone, own_step = lists.sides[side, 0], lists.sides[side, 1], 0.0, step
         while gone < abs(end - start) - 1e-9:
             left = abs(end - start) - gone
             size = left if left <= _THREE_POINTS * own_step else min(_THREE_POINTS * own_step, left / 2)
-            at, span = start + math.copysign(gone, end - start), math.copysign(size, end - start)
+            at = start + gone if start < end else start - gone - size
             rule = int(size > _ONE_POINT * own_step) + int(size > _TWO_POINTS * own_step)
-            count, gone = _add_panel(first, at, span, rule, per_km * size, positions, count), gone + size
+            count, gone = (
+                _add_panels(task, first, at, size, rule, own_step, per_km * size, positions, count),
+                gone + size,
+            )
             # The distance grows about as it would beside a straight fault, by the chord of the way gone.
             away = math.sqrt((scale - NEAR_FIELD) ** 2 + (0.9 * task.straightness * gone) ** 2)
-            own_step = tile.aperture * (NEAR_FIELD + away)
+            own_step = _step(task, tile, NEAR_FIELD + away)
+    return count
+
+
+@inlined
+def _add_panels(
+    task: Task,
+    first: Patch,
+    start: float,
+    span: float,
+    rule: int,
+    step: float,
+    weight: float,
+    positions: Floats,
+    count: int,
+) -> int:
+    """One panel; but more where an end of the rupture passes a wide break."""
+    wide, end = 0, start + span
+    while wide < len(task.breaks) and task.breaks[wide, 1] > _WIDE_BREAK * step:
+        wide += 1
+    if wide == 0 or span < 1e-6:
+        return _add_panel(first, start, span, rule, weight, positions, count)
+    while start < end:
+        stop = end
+        for km in task.breaks[:wide, 0]:
+            stop = _sooner(start, _sooner(start, stop, km - first.start), km - first.end)
+        part = (stop - start) / span
+        own_rule = rule if part > 0.45 else min(rule, _rule_for((stop - start) / step))
+        count, start = _add_panel(first, start, stop - start, own_rule, weight * part, positions, count), stop
     return count
 
 
@@ -277,6 +314,12 @@ def _add_panel(first: Patch, start: float, span: float, rule: int, weight: float
 @inlined
 def _sweep(tile: Tile, upper: float) -> Patch:
     return Patch(tile.first, tile.last + tile.length, upper, upper + tile.width)
+
+
+@inlined
+def _step(task: Task, tile: Tile, scale: float) -> float:
+    """Km along the strike. On a bent fault, the distance of a sliding rupture has corners."""
+    return tile.aperture * scale * max(task.straightness**2, 0.25)
 
 
 @inlined

@@ -79,7 +79,17 @@ def positions_around(
     (tiles, magnitude_of, hulls), density = _tiles_of(surface, tuple(magnitudes.tolist())), surface.hypocentre_density
     tiles = np.column_stack([tiles, apertures[magnitude_of], reaches[magnitude_of]])
     corners = np.reshape([*uses.corners, *((depth, 0.5) for depth in density[0, 1:-1])], (-1, 2)).astype(float)
-    task = Task(surface.pieces, tiles, corners, density, surface.straightness, uses.rjb, uses.epicentre, uses.deepening)
+    task = Task(
+        surface.pieces,
+        tiles,
+        corners,
+        density,
+        surface.breaks,
+        surface.straightness,
+        uses.rjb,
+        uses.epicentre,
+        uses.deepening,
+    )
     wanted, view, lists = uses._replace(corners=()), surface.pieces.empty_view(), Lists.of(task, hulls)
     values, runs, pair = np.empty((_ROWS, room), np.float32), np.empty((3, room), np.int32), 0
     while pair < len(sites) * len(tiles):
