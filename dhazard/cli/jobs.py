@@ -76,6 +76,7 @@ def _show_accuracy(job: "dhazard.Job") -> None:
         has_maps, has_rates = not math.isnan(each.map_difference), not math.isnan(each.rate_difference)
         rows.append((each.measure, in_maps if has_maps else "-", *(in_rates if has_rates else ("-", "-"))))
     show_table(rows)
+    print("At the worst site of a large job, the differences can be several times as large.")
 
 
 @draws(has_colour_scale=False)

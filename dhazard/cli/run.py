@@ -100,7 +100,15 @@ def _stoppable() -> Iterator[None]:
 
 def _show_summary(job: "dhazard.Job", summary: "dhazard.RunSummary") -> None:
     units = {levels.name: levels.measure.unit for levels in job.levels}
-    rows = [["Measure", f"In {job.hazard.years:g} years", "Highest mean", "Sites below the levels", "Above"]]
+    rows = [
+        [
+            "Measure",
+            f"In {job.hazard.years:g} year{'s' * (job.hazard.years != 1)}",
+            "Highest mean",
+            "Sites below the levels",
+            "Above",
+        ]
+    ]
     if sampled := bool(job.hazard.samples and job.hazard.quantiles):
         rows[0].append("Mean sampling error of quantiles")
     for each in summary.maps:
