@@ -66,6 +66,7 @@ def check(
 def _show_accuracy(job: "dhazard.Job") -> None:
     with showing_log():
         found = dhazard.check_accuracy(job)
+    print("This is a sample. At the worst site of a large job, the differences can be several times as large.")
     print(f"Largest differences from a much finer integration of the mean, at {counted(found[0].sites, 'site')}:")
     rows = [("Measure", "In maps", "In rates above 1e-5", "At lon, lat and level")]
     for each, levels in zip(found, job.levels, strict=True):
@@ -76,7 +77,6 @@ def _show_accuracy(job: "dhazard.Job") -> None:
         has_maps, has_rates = not math.isnan(each.map_difference), not math.isnan(each.rate_difference)
         rows.append((each.measure, in_maps if has_maps else "-", *(in_rates if has_rates else ("-", "-"))))
     show_table(rows)
-    print("At the worst site of a large job, the differences can be several times as large.")
 
 
 @draws(has_colour_scale=False)
